@@ -1,0 +1,65 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+add_library(gnuradio-declip SHARED
+    simd/arithmetic.cc
+    simd/envelope.cc
+    simd/fftw_plan.cc
+    simd/quantize.cc
+    simd/scrambled_transform.cc
+    simd/target.cc
+    simd/transform.cc
+
+    kernel/amplifier.cc
+    kernel/amplifier_stream.cc
+    kernel/carrier_grid.cc
+    kernel/carrier_layout.cc
+    kernel/clip_filter.cc
+    kernel/constellation.cc
+    kernel/distortion_model.cc
+    kernel/equalizer.cc
+    kernel/gain_search.cc
+    kernel/link_gain.cc
+    kernel/ofdm.cc
+    kernel/polynomial_amplifiers.cc
+    kernel/receiver.cc
+    kernel/saturating_amplifiers.cc
+    kernel/slicer.cc
+    kernel/symbol_mapper.cc
+    kernel/symbol_receiver.cc
+    kernel/table_amplifier.cc
+    kernel/thread_team.cc
+    kernel/weight_estimator.cc
+
+    blocks/amplifier_cc.cc
+    blocks/channel_schedule.cc
+    blocks/clip_filter_vcvc.cc
+    blocks/messages.cc
+    blocks/ofdm.cc
+    blocks/receivers.cc
+    blocks/symbol_mapping.cc
+)
+
+find_path(FFTW3F_HEADERS fftw3.h REQUIRED)
+find_library(FFTW3F_LIBRARY fftw3f REQUIRED)
+find_library(FFTW3F_THREADS_LIBRARY fftw3f_threads REQUIRED)
+
+target_include_directories(gnuradio-declip
+    PUBLIC $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+           $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
+    PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${FFTW3F_HEADERS})
+target_link_libraries(gnuradio-declip
+    PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
+    PRIVATE gnuradio::gnuradio-fft hwy::hwy Threads::Threads
+            ${FFTW3F_THREADS_LIBRARY} ${FFTW3F_LIBRARY})
+target_compile_features(gnuradio-declip PUBLIC cxx_std_17)
+# Our kernels keep vectors in structs, which the sizeless types of SVE and RVV do not allow.
+target_compile_definitions(gnuradio-declip PRIVATE
+    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# GCC otherwise packs the transform's pointer pairs into vectors, and spills the real ones.
+set_source_files_properties(simd/scrambled_transform.cc PROPERTIES
+    COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fno-tree-slp-vectorize>)
+set_target_properties(gnuradio-declip PROPERTIES
+    VERSION ${PROJECT_VERSION}
+    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
+    INSTALL_RPATH_USE_LINK_PATH ON)
+
+install(TARGETS gnuradio-declip LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})

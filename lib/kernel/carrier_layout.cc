@@ -1,0 +1,37 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/carrier_layout.h"
+
+#include "require.h"
+
+#include <map>
+
+namespace gr::declip::kernel {
+
+carrier_layout::carrier_layout(const carrier_grid& grid, int fft_len) : d_slots(grid.size())
+{
+    std::map<size_t, size_t> position_of_bin;
+    for (size_t position = 0; position < grid.size(); ++position) {
+        const size_t bin = (grid.frequency(position) % fft_len + fft_len) % fft_len;
+        const auto [first, is_new] = position_of_bin.emplace(bin, position);
+        if (!is_new)
+            refuse("model_fft_len is ", fft_len, "; it must be large enough to keep carriers ",
+                   grid.carriers()[first->second], " and ", grid.carriers()[position], " apart");
+    }
+
+    for (const auto [bin, position] : position_of_bin) {
+        const size_t vector_start = bin - bin % max_lanes;
+        if (d_spans.empty() || vector_start > d_spans.back().bin + d_spans.back().length)
+            d_spans.push_back({ d_spans.empty() ? 0 : slots(), vector_start, 0 });
+        span& last = d_spans.back();
+        last.length = vector_start + max_lanes - last.bin;
+        d_slots[position] = last.slot + (bin - last.bin);
+    }
+
+    for (size_t position = 0; position < grid.size(); ++position) {
+        if (position == 0 || d_slots[position] != d_slots[position - 1] + 1)
+            d_runs.push_back({ position, d_slots[position], 0 });
+        ++d_runs.back().length;
+    }
+}
+
+} // namespace gr::declip::kernel

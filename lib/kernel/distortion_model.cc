@@ -1,0 +1,106 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/distortion_model.h"
+
+#include "require.h"
+
+namespace gr::declip::kernel {
+namespace {
+
+int checked_fft_len(const distortion_settings& settings)
+{
+    const int fft_len = settings.options.model_fft_len.value_or(settings.grid.fft_len());
+    return require_range<int>("model_fft_len", fft_len, settings.grid.size(), carrier_grid::max_fft_len);
+}
+
+void check_weights(const std::vector<gr_complex>& weights, size_t carriers)
+{
+    if (weights.empty())
+        return;
+    require_size("weights", weights.size(), carriers, "carrier");
+    require_finite("weights", weights);
+    double power = 0;
+    for (const gr_complexd weight : weights)
+        power += std::norm(weight) / carriers;
+    require_range("the mean power of weights", power, 1e-10, 1e10);
+}
+
+} // namespace
+
+distortion_model::distortion_model(const distortion_settings& settings)
+    : d_amplifier(require_object("amplifier", settings.amplifier)),
+      d_rounds(require_range("rounds", settings.options.rounds, 1, 1000)),
+      d_fft_len(checked_fft_len(settings)),
+      d_drive(std::sqrt(d_amplifier->input_power() / settings.grid.total_power())),
+      d_layout(settings.grid, d_fft_len),
+      d_transform(simd::make_transform(
+          d_fft_len,
+          d_amplifier->is_memoryless() ? simd::sample_order::any : simd::sample_order::natural)),
+      d_weights(d_layout.slots()),
+      d_weighted_drive(slots()),
+      d_plain_drive(slots()),
+      d_between_rounds(slots()),
+      d_spectrum(d_fft_len),
+      d_samples(d_fft_len, d_amplifier->memory() + d_amplifier->lookahead()),
+      d_amplified(d_amplifier->is_memoryless() ? 0 : d_fft_len)
+{
+    if (d_rounds > 1 && !d_amplifier->is_memoryless())
+        refuse("rounds is ", d_rounds, "; it must be 1 for an amplifier with memory");
+    const std::vector<gr_complex>& weights = settings.options.weights;
+    check_weights(weights, settings.grid.size());
+    for (size_t position = 0; position < settings.grid.size(); ++position) {
+        d_weights.set(d_layout.slot(position), weights.empty() ? 1.0f : weights[position]);
+        d_plain_drive.set(d_layout.slot(position), d_drive);
+    }
+    set_weights(d_weights);
+}
+
+void distortion_model::set_weights(const_planar weights)
+{
+    simd::scale(weights, 1.0f, d_weights, slots());
+    simd::scale(weights, d_drive, d_weighted_drive, slots());
+}
+
+planar distortion_model::modulate(const_planar symbols, const_planar factors)
+{
+    for (const auto [slot, bin, length] : d_layout.spans())
+        simd::multiply(symbols + slot, factors + slot, d_spectrum.data() + bin, length);
+    d_transform->to_time(d_spectrum, d_samples);
+    return d_samples;
+}
+
+planar distortion_model::amplify(planar samples)
+{
+    if (d_amplifier->is_memoryless()) {
+        d_amplifier->apply(samples, samples, d_fft_len);
+        return samples;
+    }
+    // The symbol is periodic, as it is behind a long enough cyclic prefix.
+    const ptrdiff_t n = d_fft_len;
+    for (ptrdiff_t i = -1; i >= -d_amplifier->memory(); --i)
+        d_samples.set(i, d_samples.get(i + n));
+    for (ptrdiff_t i = 0; i < d_amplifier->lookahead(); ++i)
+        d_samples.set(i + n, d_samples.get(i));
+    d_amplifier->apply(samples, d_amplified, d_fft_len);
+    return d_amplified;
+}
+
+const_planar distortion_model::run(const_planar symbols)
+{
+    planar samples = modulate(symbols);
+    for (int round = 1;; ++round) {
+        const planar spectrum = amplify(samples);
+        demodulate(spectrum);
+        if (round == d_rounds)
+            return spectrum;
+        extract(spectrum, d_between_rounds);
+        samples = modulate_unweighted(d_between_rounds);
+    }
+}
+
+void distortion_model::extract(const_planar spectrum, planar out) const
+{
+    for (const auto [slot, bin, length] : d_layout.spans())
+        simd::scale(spectrum + bin, spectrum_scale(), out + slot, length);
+}
+
+} // namespace gr::declip::kernel

@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/equalizer.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::declip::kernel {
+
+equalizer::equalizer(const carrier_layout& layout, size_t carriers)
+    : d_layout(layout), d_carriers(carriers), d_inverse(layout.slots())
+{
+    d_erased.reserve(carriers);
+}
+
+void equalizer::set_channel(const gr_complex* taps)
+{
+    d_has_channel = taps != nullptr;
+    d_erased.clear();
+    if (!d_has_channel)
+        return;
+
+    const auto usable_power = [](gr_complexd tap) {
+        const double power = tap.real() * tap.real() + tap.imag() * tap.imag();
+        return std::isfinite(power) ? power : 0.0;
+    };
+    double total = 0;
+    for (size_t k = 0; k < d_carriers; ++k)
+        total += usable_power(taps[k]);
+    const double weakest = std::max(1e-12 * total / d_carriers, 1e-70);
+
+    for (size_t k = 0; k < d_carriers; ++k) {
+        const double power = usable_power(taps[k]);
+        if (power > weakest)
+            d_inverse.set(d_layout.slot(k), gr_complex(std::conj(gr_complexd(taps[k])) * (1 / power)));
+        else
+            d_erased.push_back(d_layout.slot(k));
+    }
+}
+
+void equalizer::apply(planar received) const
+{
+    if (!d_has_channel)
+        return;
+    simd::multiply(received, d_inverse, received, d_inverse.size());
+    for (const size_t slot : d_erased)
+        received.re[slot] = received.im[slot] = 0;
+}
+
+} // namespace gr::declip::kernel

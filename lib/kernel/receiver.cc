@@ -1,0 +1,90 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include <gnuradio/declip/kernel/receiver.h>
+
+#include "kernel/symbol_receiver.h"
+#include "kernel/thread_team.h"
+#include "require.h"
+
+#include <algorithm>
+#include <atomic>
+
+namespace gr::declip::kernel {
+namespace {
+
+receiver_settings checked(receiver_settings settings)
+{
+    require_range("iterations", settings.iterations, 0, 10000);
+    require_range("threads", settings.threads, 1, 256);
+    const amplifier::sptr& model = require_object("amplifier", settings.link.amplifier);
+    if (settings.method == cancellation::dar && !model->saturation())
+        refuse("amplifier has no saturation level; for DAR it must be a soft limiter or a "
+               "Rapp model. CNC takes any amplifier");
+    return settings;
+}
+
+} // namespace
+
+receiver_settings::receiver_settings(cancellation method,
+                      const carrier_grid& grid,
+                      std::vector<gr_complex> points,
+                      amplifier::sptr amplifier,
+                      int iterations,
+                      int threads,
+                      const receiver_options& options)
+    : method(method), link{ grid, std::move(amplifier), options.distortion }, points(std::move(points)),
+      weight_ranges(options.weight_ranges), iterations(iterations), threads(threads)
+{
+}
+
+struct receiver::state {
+    explicit state(const receiver_settings& settings)
+        : tables(settings, distortion_model(settings.link)), team(settings.threads)
+    {
+        for (int i = 0; i < settings.threads; ++i)
+            workers.push_back(std::make_unique<symbol_receiver>(settings, tables));
+    }
+
+    receiver_tables tables;
+    std::vector<std::unique_ptr<symbol_receiver>> workers;
+    thread_team team;
+};
+
+receiver::receiver(receiver_settings settings)
+    : d_settings(checked(std::move(settings))), d_state(std::make_unique<state>(d_settings))
+{
+}
+
+receiver::~receiver() = default;
+
+size_t receiver::process(const gr_complex* in,
+                         gr_complex* out,
+                         size_t symbols,
+                         uint64_t first_symbol,
+                         const gr_complex* const* channels)
+{
+    const size_t carriers = d_settings.link.grid.size();
+    // Threads take short symbols several at a time, so that they seldom meet at the counter.
+    const size_t share = std::max<size_t>(1, 2048 / carriers);
+    std::atomic<size_t> next{ 0 }, iterations{ 0 };
+
+    auto job = [&](size_t member) {
+        symbol_receiver& worker = *d_state->workers[member];
+        const gr_complex* channel = nullptr;
+        worker.set_channel(channel);
+        size_t count = 0;
+        for (size_t start; (start = next.fetch_add(share)) < symbols;)
+            for (size_t i = start; i < std::min(start + share, symbols); ++i) {
+                if (channels && channels[i] != channel)
+                    worker.set_channel(channel = channels[i]);
+                count += worker.receive(in + i * carriers, out + i * carriers, first_symbol + i);
+            }
+        iterations += count;
+    };
+    if (d_settings.threads > 1 && symbols > share)
+        d_state->team.run(job);
+    else
+        job(0);
+    return iterations;
+}
+
+} // namespace gr::declip::kernel

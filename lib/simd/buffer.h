@@ -1,0 +1,80 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/declip/planar.h>
+#include <gnuradio/gr_complex.h>
+
+#include <cstring>
+#include <new>
+#include <vector>
+
+namespace gr::declip::simd {
+
+//! Aligns to a cache line, which is also the widest vector.
+template <class T>
+struct line_allocator {
+    using value_type = T;
+    static constexpr std::align_val_t alignment{ max_lanes * sizeof(float) };
+
+    line_allocator() = default;
+    template <class U>
+    line_allocator(const line_allocator<U>&)
+    {
+    }
+
+    T* allocate(size_t n) { return static_cast<T*>(::operator new(n * sizeof(T), alignment)); }
+    void deallocate(T* memory, size_t) { ::operator delete(memory, alignment); }
+    bool operator==(const line_allocator&) const { return true; }
+    bool operator!=(const line_allocator&) const { return false; }
+};
+
+template <class T>
+using aligned_vector = std::vector<T, line_allocator<T>>;
+
+/*!
+ * Zero-filled planar storage. Vector kernels may read and write past size() up to the
+ * next whole vector, and `margin` further values on either side are addressable.
+ */
+class buffer
+{
+public:
+    explicit buffer(size_t size, size_t margin = 0)
+        : d_size(size),
+          d_start(padded(margin)),
+          d_stride(padded(size) + 2 * d_start + skew),
+          d_values(2 * d_stride)
+    {
+    }
+
+    size_t size() const { return d_size; }
+
+    planar data() { return { &d_values[d_start], &d_values[d_start + d_stride] }; }
+    const_planar data() const { return { &d_values[d_start], &d_values[d_start + d_stride] }; }
+    operator planar() { return data(); }
+    operator const_planar() const { return data(); }
+
+    gr_complex get(ptrdiff_t i) const { return { data().re[i], data().im[i] }; }
+    void set(ptrdiff_t i, gr_complex value)
+    {
+        data().re[i] = value.real();
+        data().im[i] = value.imag();
+    }
+
+    bool same_bits(const buffer& other) const
+    {
+        const size_t bytes = d_size * sizeof(float);
+        return std::memcmp(data().re, other.data().re, bytes) == 0 &&
+               std::memcmp(data().im, other.data().im, bytes) == 0;
+    }
+
+private:
+    // Keeps the two halves of a power-of-two buffer out of each other's cache sets.
+    static constexpr size_t skew = 9 * max_lanes;
+
+    size_t d_size;
+    size_t d_start;
+    size_t d_stride;
+    aligned_vector<float> d_values;
+};
+
+} // namespace gr::declip::simd

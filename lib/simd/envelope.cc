@@ -1,0 +1,186 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "simd/envelope.h"
+
+#include <algorithm>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "simd/envelope.cc"
+#include <hwy/foreach_target.h>
+
+#include "simd/complex-inl.h"
+
+#include <hwy/contrib/math/math-inl.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::declip::simd::HWY_NAMESPACE {
+
+struct sample {
+    cvec value;
+    vec power;
+};
+
+//! Shrinks a sample whose power would overflow, keeping its phase, so that it saturates.
+HWY_INLINE sample load_sample(const_planar in)
+{
+    constexpr float largest = 0x1p60f;
+    cvec x = load(in);
+    const auto huge = norm(x) > splat(largest * largest);
+    if (HWY_UNLIKELY(!hn::AllFalse(df, huge))) {
+        const vec shrink = splat(largest) / hn::Max(hn::Abs(x.re), hn::Abs(x.im));
+        x = select(huge, mul(x, shrink), x);
+    }
+    return { x, norm(x) };
+}
+
+HWY_INLINE vec reciprocal_sqrt(vec x)
+{
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
+    // The x86 estimate has 12 bits or more, so one Newton step gives single precision.
+    const vec y = hn::ApproximateReciprocalSqrt(x);
+    return hn::MulAdd(y, hn::NegMulAdd(x * y, y * splat(0.5f), splat(0.5f)), y);
+#else
+    return splat(1.0f) / hn::Sqrt(x);
+#endif
+}
+
+//! Samples up to the level pass unchanged, to the bit.
+HWY_INLINE cvec limited(sample x, vec level)
+{
+    const auto over = x.power > level * level;
+    return mul(x.value, hn::IfThenElse(over, level * reciprocal_sqrt(x.power), splat(1.0f)));
+}
+
+void limit(const_planar in, planar out, size_t n, float level, gr_complex gain)
+{
+    const bool unit_gain = gain == 1.0f;
+    for (size_t i = 0; i < n; i += lanes) {
+        const cvec y = limited(load_sample(in + i), splat(level));
+        store(unit_gain ? y : mul(y, splat(gain)), out + i);
+    }
+}
+
+void rapp(const_planar in, planar out, size_t n, float level, float smoothness, gr_complex gain)
+{
+    // In logarithms, so that no power of the drive overflows: with u = ln(drive^smoothness),
+    // ln(1 + e^u) = max(u, 0) + ln(1 + e^-|u|).
+    const vec log_level_power = splat(2 * std::log(level));
+    for (size_t i = 0; i < n; i += lanes) {
+        const sample x = load_sample(in + i);
+        const vec log_drive = hn::Log(df, hn::Max(x.power, splat(1e-37f))) - log_level_power;
+        const vec u = log_drive * splat(smoothness);
+        const vec tail = hn::Exp(df, hn::Neg(hn::Min(hn::Abs(u), splat(30.0f))));
+        const vec softplus = hn::ZeroIfNegative(u) + hn::Log(df, splat(1.0f) + tail);
+        const vec compression = hn::Exp(df, softplus * splat(-0.5f / smoothness));
+        store(mul(mul(x.value, compression), splat(gain)), out + i);
+    }
+}
+
+void saleh(const_planar in, planar out, size_t n, const saleh_curve& curve)
+{
+    const vec one = splat(1.0f);
+    for (size_t i = 0; i < n; i += lanes) {
+        const sample x = load_sample(in + i);
+        const vec compression = one / hn::MulAdd(x.power, splat(curve.compression), one);
+        const vec phase = splat(curve.turn) * (x.power / hn::MulAdd(x.power, splat(curve.knee), one));
+        const cvec turned = mul(x.value, cvec{ hn::Cos(df, phase), hn::Sin(df, phase) });
+        store(mul(mul(turned, compression), splat(curve.gain)), out + i);
+    }
+}
+
+void table_gain(const_planar in, planar out, size_t n, float level, const_planar table, int steps)
+{
+    const hn::RebindToSigned<widest> di;
+    const vec top = splat(static_cast<float>(steps));
+    for (size_t i = 0; i < n; i += lanes) {
+        const sample x = load_sample(in + i);
+        const vec position = clamp_index(hn::Sqrt(x.power) * splat(steps / level), top);
+        const auto index = hn::ConvertTo(di, position);
+        const cvec low{ hn::GatherIndex(df, table.re, index), hn::GatherIndex(df, table.im, index) };
+        const cvec high{ hn::GatherIndex(df, table.re + 1, index),
+                         hn::GatherIndex(df, table.im + 1, index) };
+        const cvec gain = add(low, mul(sub(high, low), position - hn::ConvertTo(df, index)));
+        store(mul(limited(x, splat(level)), gain), out + i);
+    }
+}
+
+HWY_INLINE cvec horner(const std::vector<gr_complex>& coefficients, vec x)
+{
+    cvec sum = splat(coefficients.back());
+    for (size_t k = coefficients.size() - 1; k-- > 0;) {
+        const cvec c = splat(coefficients[k]);
+        sum = { hn::MulAdd(sum.re, x, c.re), hn::MulAdd(sum.im, x, c.im) };
+    }
+    return sum;
+}
+
+void memory_polynomial(const_planar in, planar out, size_t n, const polynomial_bank& bank)
+{
+    // A chunk's limited samples and envelope are computed once and shared by all branches.
+    constexpr size_t chunk = 512;
+    constexpr size_t capacity = chunk + 2 * max_reach + max_lanes;
+    HWY_ALIGN float re[capacity], im[capacity], envelope[capacity];
+    const planar x{ re, im };
+    const vec level = splat(bank.level);
+
+    for (size_t start = 0; start < n; start += chunk) {
+        const size_t count = padded(std::min(chunk, n - start));
+        const const_planar first = in + (static_cast<ptrdiff_t>(start) - bank.before);
+        for (size_t i = 0; i < count + bank.before + bank.after; i += lanes) {
+            const sample s = load_sample(first + i);
+            store(limited(s, level), x + i);
+            const vec amplitude = hn::Min(hn::Sqrt(s.power), level);
+            hn::StoreU(amplitude * splat(bank.envelope_scale), df, envelope + i);
+        }
+        for (size_t i = 0; i < count; i += lanes)
+            store(splat(gr_complex()), out + (start + i));
+        for (const polynomial_branch& branch : bank.branches) {
+            const const_planar carrier = x + (bank.before - branch.lag);
+            const float* modulation = envelope + (bank.before - branch.envelope_lag);
+            for (size_t i = 0; i < count; i += lanes) {
+                const cvec gain = horner(branch.coefficients, hn::LoadU(df, modulation + i));
+                const planar sum = out + (start + i);
+                store(mul_add(load(carrier + i), gain, load(sum)), sum);
+            }
+        }
+    }
+}
+
+} // namespace gr::declip::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::declip::simd {
+
+HWY_EXPORT(limit);
+HWY_EXPORT(rapp);
+HWY_EXPORT(saleh);
+HWY_EXPORT(table_gain);
+HWY_EXPORT(memory_polynomial);
+
+void limit(const_planar in, planar out, size_t n, float level, gr_complex gain)
+{
+    HWY_DYNAMIC_DISPATCH(limit)(in, out, n, level, gain);
+}
+
+void rapp(const_planar in, planar out, size_t n, float level, float smoothness, gr_complex gain)
+{
+    HWY_DYNAMIC_DISPATCH(rapp)(in, out, n, level, smoothness, gain);
+}
+
+void saleh(const_planar in, planar out, size_t n, const saleh_curve& curve)
+{
+    HWY_DYNAMIC_DISPATCH(saleh)(in, out, n, curve);
+}
+
+void table_gain(const_planar in, planar out, size_t n, float level, const_planar table, int steps)
+{
+    HWY_DYNAMIC_DISPATCH(table_gain)(in, out, n, level, table, steps);
+}
+
+void memory_polynomial(const_planar in, planar out, size_t n, const polynomial_bank& bank)
+{
+    HWY_DYNAMIC_DISPATCH(memory_polynomial)(in, out, n, bank);
+}
+
+} // namespace gr::declip::simd
+#endif

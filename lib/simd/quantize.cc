@@ -1,0 +1,119 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "simd/quantize.h"
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "simd/quantize.cc"
+#include <hwy/foreach_target.h>
+
+#include "simd/complex-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::declip::simd::HWY_NAMESPACE {
+
+constexpr hn::RebindToSigned<widest> di;
+
+class axis_rounder
+{
+public:
+    HWY_INLINE explicit axis_rounder(const axis& levels)
+        : d_first(splat(levels.first)),
+          d_step(splat(levels.step)),
+          d_slope(splat(1 / levels.step)),
+          d_intercept(splat(-levels.first / levels.step)),
+          d_top(splat(static_cast<float>(levels.count - 1)))
+    {
+    }
+
+    HWY_INLINE vec index(vec x) const
+    {
+        return hn::Round(clamp_index(hn::MulAdd(x, d_slope, d_intercept), d_top));
+    }
+
+    HWY_INLINE vec level(vec index) const { return hn::MulAdd(index, d_step, d_first); }
+
+private:
+    vec d_first, d_step, d_slope, d_intercept, d_top;
+};
+
+void nearest_in_lattice(
+    const_planar in, size_t n, const lattice& points, planar out, int32_t* indices)
+{
+    const axis_rounder re(points.re), im(points.im);
+    const vec column = splat(static_cast<float>(points.im.count));
+    for (size_t k = 0; k < n; k += lanes) {
+        const cvec x = load(in + k);
+        const vec i = re.index(x.re), q = im.index(x.im);
+        store(cvec{ re.level(i), im.level(q) }, out + k);
+        if (indices)
+            hn::StoreU(hn::ConvertTo(di, hn::MulAdd(i, column, q)), di, indices + k);
+    }
+}
+
+void nearest_in_list(
+    const_planar in, size_t n, const std::vector<gr_complex>& points, planar out, int32_t* indices)
+{
+    for (size_t k = 0; k < n; k += lanes) {
+        const cvec x = load(in + k);
+        cvec best = splat(points[0]);
+        vec best_distance = norm(sub(x, best));
+        vec best_index = hn::Zero(df);
+        for (size_t p = 1; p < points.size(); ++p) {
+            const cvec point = splat(points[p]);
+            const vec distance = norm(sub(x, point));
+            const auto closer = distance < best_distance;
+            best = select(closer, point, best);
+            best_index = hn::IfThenElse(closer, splat(static_cast<float>(p)), best_index);
+            best_distance = hn::Min(distance, best_distance);
+        }
+        store(best, out + k);
+        if (indices)
+            hn::StoreU(hn::ConvertTo(di, best_index), di, indices + k);
+    }
+}
+
+HWY_INLINE float total(vec x) { return hn::GetLane(hn::SumOfLanes(df, x)); }
+
+agreement compare(const_planar a, const_planar b, size_t n)
+{
+    const cvec zero = splat(gr_complex());
+    cvec correlation = zero;
+    vec power = zero.re, error = zero.re;
+    for (size_t i = 0; i < n; i += lanes) {
+        const auto wanted = hn::FirstN(df, HWY_MIN(n - i, lanes));
+        const cvec x = select(wanted, load(a + i), zero), y = select(wanted, load(b + i), zero);
+        correlation = mul_add(x, cvec{ y.re, hn::Neg(y.im) }, correlation);
+        power = power + norm(y);
+        error = error + norm(sub(x, y));
+    }
+    return { { total(correlation.re), total(correlation.im) }, total(power), total(error) };
+}
+
+} // namespace gr::declip::simd::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::declip::simd {
+
+HWY_EXPORT(nearest_in_lattice);
+HWY_EXPORT(nearest_in_list);
+HWY_EXPORT(compare);
+
+void nearest_in_lattice(
+    const_planar in, size_t n, const lattice& points, planar out, int32_t* indices)
+{
+    HWY_DYNAMIC_DISPATCH(nearest_in_lattice)(in, n, points, out, indices);
+}
+
+void nearest_in_list(
+    const_planar in, size_t n, const std::vector<gr_complex>& points, planar out, int32_t* indices)
+{
+    HWY_DYNAMIC_DISPATCH(nearest_in_list)(in, n, points, out, indices);
+}
+
+agreement compare(const_planar a, const_planar b, size_t n)
+{
+    return HWY_DYNAMIC_DISPATCH(compare)(a, b, n);
+}
+
+} // namespace gr::declip::simd
+#endif

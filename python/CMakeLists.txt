@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# GNU Radio's package has set PYTHON_EXECUTABLE to the interpreter that it was built for.
+set(DECLIP_PYTHON ${PYTHON_EXECUTABLE} CACHE FILEPATH "The interpreter of the declip command")
+set(DECLIP_PYTHON_DIR "" CACHE STRING "Where gnuradio/declip goes; found from the prefix if empty")
+
+if(NOT DECLIP_PYTHON_DIR)
+    execute_process(
+        COMMAND ${DECLIP_PYTHON} ${PROJECT_SOURCE_DIR}/cmake/site_folder.py ${CMAKE_INSTALL_PREFIX}
+        OUTPUT_VARIABLE DECLIP_PYTHON_DIR OUTPUT_STRIP_TRAILING_WHITESPACE RESULT_VARIABLE failed)
+    if(failed)
+        message(FATAL_ERROR "Cannot run ${DECLIP_PYTHON}; set DECLIP_PYTHON")
+    endif()
+endif()
+set(package ${DECLIP_PYTHON_DIR}/gnuradio/declip)
+get_filename_component(full_site ${DECLIP_PYTHON_DIR} ABSOLUTE BASE_DIR ${CMAKE_INSTALL_PREFIX})
+file(RELATIVE_PATH package_to_library ${full_site}/gnuradio/declip ${CMAKE_INSTALL_FULL_LIBDIR})
+file(RELATIVE_PATH command_to_site ${CMAKE_INSTALL_FULL_BINDIR} ${full_site})
+message(STATUS "Python package: ${full_site}/gnuradio/declip")
+
+# Any pybind11 but GNU Radio's own gives "unknown base type gr::sync_block" at import.
+get_target_property(gnuradio_headers gnuradio::gnuradio-runtime INTERFACE_INCLUDE_DIRECTORIES)
+find_path(PYBIND11_HEADERS pybind11/pybind11.h PATHS ${gnuradio_headers} NO_DEFAULT_PATH)
+find_path(PYBIND11_HEADERS pybind11/pybind11.h REQUIRED)
+execute_process(
+    COMMAND ${DECLIP_PYTHON} -c "import sysconfig; print(sysconfig.get_config_var('EXT_SUFFIX'))"
+    OUTPUT_VARIABLE extension_suffix OUTPUT_STRIP_TRAILING_WHITESPACE)
+
+function(add_extension name)
+    list(TRANSFORM ARGN PREPEND declip/bindings/)
+    add_library(${name} MODULE ${ARGN})
+    target_include_directories(${name} SYSTEM PRIVATE ${PYBIND11_HEADERS})
+    target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+    target_compile_definitions(${name} PRIVATE DECLIP_VERSION="${PROJECT_VERSION}")
+    # Nothing here runs per sample, and this halves the time to compile.
+    target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
+    target_link_libraries(${name} PRIVATE gnuradio-declip Python::Module)
+    set_target_properties(${name} PROPERTIES
+        PREFIX "" SUFFIX ${extension_suffix}
+        INSTALL_RPATH "$ORIGIN/${package_to_library}" INSTALL_RPATH_USE_LINK_PATH ON)
+    install(TARGETS ${name} LIBRARY DESTINATION ${package})
+endfunction()
+
+add_extension(_native native.cc models.cc blocks.cc)
+add_extension(kernel kernel.cc)
+
+install(DIRECTORY declip/ DESTINATION ${package}
+        PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
+
+configure_file(declip.in ${CMAKE_CURRENT_BINARY_DIR}/bin/declip @ONLY)
+install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/bin/declip DESTINATION ${CMAKE_INSTALL_BINDIR})
