@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Finds the signal and its sample rate among the variables of a MAT-file."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import arrays
+from .names import find_iq, is_sample_rate
+from .source import CaptureError, Samples, from_parts, listing, spans
+
+# NumPy arrays or h5py datasets by name. Both have a shape and a dtype, and can be sliced.
+Variables = dict[str, Any]
+
+
+def choose_signal(variables: Variables) -> tuple[str, ...]:
+    """Name the variable that holds the signal, or the two that hold its I and its Q."""
+    objections = {name: arrays.objection(v.shape, v.dtype) for name, v in variables.items()}
+    usable = [name for name, objection in objections.items() if objection is None]
+    # Beside a vector, a complex scalar is a gain or the like.
+    candidates: list[tuple[str, ...]] = [(name,) for name in usable if variables[name].size > 1]
+    if pair := _separate_iq(variables):
+        candidates.append(pair)
+    if not candidates and all(value.size <= 1 for value in variables.values()):
+        candidates = [(name,) for name in usable]
+
+    if len(candidates) == 1:
+        return candidates[0]
+    if candidates:
+        found = listing(" with ".join(names) for names in candidates)
+        raise CaptureError(f"several variables could be the signal ({found}); save only one")
+    found = listing(f"{name}: {why or 'a scalar'}" for name, why in objections.items())
+    raise CaptureError(
+        f"holds no IQ signal ({found or 'no numeric variables'}); "
+        f"save {arrays.ACCEPTED_SHAPES}, or vectors named I and Q"
+    )
+
+
+def sample_rate_hz(variables: Variables) -> float | None:
+    """Return the value of the scalars named like `fs`, if they agree."""
+    rates = {
+        float(np.asarray(value).item())
+        for name, value in variables.items()
+        if is_sample_rate(name.rpartition(".")[2])
+        and value.size == 1
+        and arrays.is_real(value.dtype)
+    }
+    valid = [rate for rate in rates if 0 < rate < math.inf]
+    return valid[0] if len(valid) == 1 else None
+
+
+def read_signal(signal: list[Any]) -> Iterator[Samples]:
+    """Read the variables that `choose_signal` named."""
+    first = signal[0]
+    for span in spans(max(first.shape, default=1)):
+        block = _along_time(first, span)
+        if len(signal) == 2:
+            yield from_parts(block.ravel(), _along_time(signal[1], span).ravel())
+        elif arrays.is_complex(first.dtype):
+            yield arrays.from_complex(block.ravel())
+        else:
+            pairs = block.reshape(-1, 2)
+            yield from_parts(pairs[:, 0], pairs[:, 1])
+
+
+def _along_time(array: Any, span: slice) -> NDArray[Any]:
+    """Slice the longest axis and put it first."""
+    if not array.shape:
+        return np.atleast_1d(array[()])
+    axis = int(np.argmax(array.shape))
+    return np.moveaxis(array[(slice(None),) * axis + (span,)], axis, 0)
+
+
+def _separate_iq(variables: Variables) -> tuple[str, str] | None:
+    vectors = [
+        name
+        for name, value in variables.items()
+        if arrays.is_real(value.dtype) and value.size and len(arrays.long_axes(value.shape)) == 1
+    ]
+    found = find_iq(vectors)
+    if found is None:
+        return None
+    real, imag = vectors[found[0]], vectors[found[1]]
+    if variables[real].size != variables[imag].size:
+        raise CaptureError(
+            f"{real} has {variables[real].size} values but {imag} has {variables[imag].size}"
+        )
+    return real, imag

@@ -1,0 +1,59 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the name of a column, field or variable says about its content."""
+
+import re
+from collections.abc import Sequence
+
+from .source import CaptureError, listing
+
+_IN_PHASE = re.compile(r"i|re|real|realteil|realpart|inphase|idata")
+_QUADRATURE = re.compile(r"q|im|imag|imagin\w+|imagpart|quad|quadrature|qdata")
+_AXIS = re.compile(r"t|n|k|no|nr|id|idx|index|time|timestamp|sample|seconds?|row|unnamed|zeit")
+_POLAR = re.compile(r"mag|magnitude|abs|phase|angle|arg|deg|degrees|rad|db|dbm|freq|frequency")
+_SAMPLE_RATE = re.compile(r"(fs|fsamp|fsample|srate|samp(le|ling)?(rate|freq|frequency))(hz)?")
+
+
+def _has_word(name: str, pattern: re.Pattern[str]) -> bool:
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\b[IQ])(?=Data|In|Out)", " ", name).lower()
+    spaced = re.sub(r"in[-_ ]phase", "inphase", spaced)
+    return any(pattern.fullmatch(word) for word in re.findall(r"[^\W\d_]+", spaced))
+
+
+def is_in_phase(name: str) -> bool:
+    """True of "I", "Real (V)" and "rx_i", but not of "I/Q"."""
+    return _has_word(name, _IN_PHASE) and not _has_word(name, _QUADRATURE)
+
+
+def is_quadrature(name: str) -> bool:
+    """True of "Q", "Im(x)" and "rxImag", but not of "I/Q"."""
+    return _has_word(name, _QUADRATURE) and not _has_word(name, _IN_PHASE)
+
+
+def is_axis(name: str) -> bool:
+    """True of a time or index column."""
+    return _has_word(name, _AXIS)
+
+
+def is_polar(name: str) -> bool:
+    """True of a column of magnitudes, phases or a spectrum, which must not pass for I or Q."""
+    return _has_word(name, _POLAR)
+
+
+def is_sample_rate(name: str) -> bool:
+    """True of "Fs", "samp_rate" and "sampleRateHz"."""
+    return _SAMPLE_RATE.fullmatch(name.lower().replace("_", "")) is not None
+
+
+def find_iq(names: Sequence[str]) -> tuple[int, int] | None:
+    """Return the positions of I and Q, or None unless both are named."""
+    in_phase = [k for k, name in enumerate(names) if is_in_phase(name)]
+    quadrature = [k for k, name in enumerate(names) if is_quadrature(name)]
+    if not in_phase or not quadrature:
+        return None
+    if len(in_phase) == 2 and len(quadrature) == 1 and names[quadrature[0]].lower() != "q":
+        # Beside "re" and "im", a bare "i" is an index.
+        in_phase = [k for k in in_phase if names[k].lower() != "i"]
+    if len(in_phase) != 1 or len(quadrature) != 1:
+        found = listing(name for name in names if is_in_phase(name) or is_quadrature(name))
+        raise CaptureError(f"holds several signals ({found}); keep one I and one Q")
+    return in_phase[0], quadrature[0]

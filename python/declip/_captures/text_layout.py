@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Works out, from its first lines, how a text table is delimited and where its samples start."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+
+from . import text_cells as cells
+from .source import CaptureError
+from .text_columns import Row, find_header, infer_columns, rejected_mark
+
+# In order of preference: "1,2" is two values before it is one with a decimal comma.
+_DELIMITERS = (",", ";", "\t", "|", cells.WHITESPACE)
+_UNIT = re.compile(
+    r"[\[(].*[\])]|[munp\u00b5\u03bc]?[VAs]|volts?|sec(onds?)?|lsb|counts?|a\.?u\.?|[-=]{2,}|",
+    re.IGNORECASE,
+)
+_SETTING = re.compile(
+    r"(?i:rate|freq|\bf[sc]\b|hz|points|samples|length|count|gain|level|scale|span|width|delta"
+    r"|version|channel|capture|record|\brun\b|\btest\b|date)|[:=]"
+)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Where the samples of a table are."""
+
+    first_line: int  # counted from 1
+    delimiter: str
+    columns: tuple[int, ...]  # I and Q, or one column of complex numbers
+    fewest_cells: int
+    most_cells: int
+    rejected_mark: str  # the decimal mark that the file does not use, or "" if it shows neither
+
+
+def find_layout(lines: list[tuple[int, str]]) -> Layout:
+    """Analyse the first non-blank lines of a file, given with their numbers."""
+    content = [(number, line) for number, line in lines if cells.comment_text(line) is None]
+    if not content:
+        raise CaptureError("holds no samples: the file is empty but for blank lines or comments")
+    delimiter = _delimiter([line for _, line in content])
+    rows = [Row(number, cells.split_row(line, delimiter)) for number, line in content]
+    body = _typical_rows(rows)
+
+    preamble = [(number, line) for number, line in lines if number < body[0].number]
+    before = [row for row in rows if row.number < body[0].number]
+    header = find_header(preamble, delimiter, body)
+    if header is not None and any(row.number == header.number for row in before):
+        below = [row for row in rows if row.number > header.number]
+        first = next(row for row in below if not all(map(_UNIT.fullmatch, row.cells)))
+    else:
+        first = body[0]
+        while before and _is_damaged_sample(before[-1], body[0]):
+            first = before.pop()
+
+    if header is not None:
+        columns = header.columns
+    else:
+        title = before[-1] if before else None
+        columns = infer_columns(title, [first, *body] if first is not body[0] else body, delimiter)
+    return Layout(
+        first_line=first.number,
+        delimiter=delimiter,
+        columns=columns,
+        fewest_cells=body[0].kinds.rindex("n") + 1,
+        most_cells=header.width if header else len(body[0].cells),
+        rejected_mark=rejected_mark(body, columns, delimiter),
+    )
+
+
+def _delimiter(lines: list[str]) -> str:
+    """Take Excel's "sep=" line, or else the delimiter that turns the most cells into numbers."""
+    if stated := re.fullmatch(r'"?sep=([^\w"])"?[,;\s]*', lines[0], re.IGNORECASE):
+        return stated[1]
+
+    def score(delimiter: str) -> float:
+        kinds = [Row(0, cells.split_row(line, delimiter)).kinds for line in lines[-100:]]
+        return sum(k.count("n") / (k.count("n") + k.count("t")) for k in kinds if "n" in k)
+
+    return max(_DELIMITERS, key=score)
+
+
+def _typical_rows(rows: list[Row]) -> list[Row]:
+    """Return the rows of the commonest pattern of cells that has room for a sample."""
+    candidates = [row for row in rows if row.kinds.count("n") > 1 or row.complex_columns]
+    # pandas heads unnamed columns with their numbers, leaving the index's cell empty.
+    candidates = [row for row in candidates if row.cells != ["", "0", "1"] or row is not rows[0]]
+    if candidates:
+        kinds = Counter(row.kinds for row in candidates).most_common(1)[0][0]
+        return [row for row in candidates if row.kinds == kinds]
+    numeric = [row for row in rows if "n" in row.kinds]
+    if not numeric:
+        raise CaptureError("holds no samples: found no line of I and Q numbers")
+    row = next((row for row in numeric if row.kinds[0] == "n"), numeric[0])
+    raise CaptureError(
+        f"line {row.number}: found one real number and no Q in {' '.join(row.cells)!r:.60}; "
+        "a sample needs both I and Q"
+    )
+
+
+def _is_damaged_sample(row: Row, typical: Row) -> bool:
+    """Tell a faulty first sample, which must be reported, from a title or a setting."""
+    if row.cells in (["", "0"], ["", "0", "1"]):
+        return False
+    if row.cells and all(cells.is_missing(cell) or not cell for cell in row.cells):
+        return True
+    if all(row.kinds[k : k + 1] == "n" for k, kind in enumerate(typical.kinds) if kind == "n"):
+        return True
+    if len(row.cells) > len(typical.cells):
+        return "t" not in row.kinds
+    if "n" in row.kinds:
+        return not _SETTING.search(" ".join(row.cells))
+    return len(row.cells) == len(typical.cells) and all(
+        re.fullmatch(r"\(?[-+.]*\d[^\s:/]*", cell) for cell in row.cells
+    )
