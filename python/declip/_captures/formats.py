@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Chooses the reader for a path, from its name and its first bytes."""
 
-import stat
 from collections.abc import Callable
 from pathlib import Path
 
@@ -32,12 +31,11 @@ _WHAT_IS_READ = (
 
 def open_source(path: Path) -> Source:
     """Open `path` with the reader that fits it."""
+    if path.exists() and not (path.is_file() or path.is_dir()):
+        raise CaptureError("is a pipe or a device, not a file")
     if recording := find_recording(path):
         return open_sigmf(recording)
 
-    mode = path.stat().st_mode
-    if not stat.S_ISREG(mode) and not stat.S_ISDIR(mode):
-        raise CaptureError("is a pipe or a device, not a file")
     with path.open("rb") as stream:
         head = stream.read(content.HEAD_BYTES)
     if not head:

@@ -24,7 +24,7 @@ def choose_signal(variables: Variables) -> tuple[str, ...]:
     candidates: list[tuple[str, ...]] = [(name,) for name in usable if variables[name].size > 1]
     if pair := _separate_iq(variables):
         candidates.append(pair)
-    if not candidates and all(value.size <= 1 for value in variables.values()):
+    if not candidates and all(value.size == 1 for value in variables.values()):
         candidates = [(name,) for name in usable]
 
     if len(candidates) == 1:
@@ -69,7 +69,7 @@ def read_signal(signal: list[Any]) -> Iterator[Samples]:
 def _along_time(array: Any, span: slice) -> NDArray[Any]:
     """Slice the longest axis and put it first."""
     if not array.shape:
-        return np.atleast_1d(array[()])
+        return np.asarray(array).reshape(1)
     axis = int(np.argmax(array.shape))
     return np.moveaxis(array[(slice(None),) * axis + (span,)], axis, 0)
 

@@ -6,15 +6,17 @@ from collections.abc import Sequence
 
 from .source import CaptureError, listing
 
-_IN_PHASE = re.compile(r"i|re|real|realteil|realpart|inphase|idata")
-_QUADRATURE = re.compile(r"q|im|imag|imagin\w+|imagpart|quad|quadrature|qdata")
+_IN_PHASE = re.compile(r"i|re|real|realteil|inphase")
+_QUADRATURE = re.compile(r"q|im|imag|imagin\w+|quad|quadrature")
 _AXIS = re.compile(r"t|n|k|no|nr|id|idx|index|time|timestamp|sample|seconds?|row|unnamed|zeit")
-_POLAR = re.compile(r"mag|magnitude|abs|phase|angle|arg|deg|degrees|rad|db|dbm|freq|frequency")
+_POLAR = re.compile(
+    r"mag|magnitude|abs|phase|angle|arg|theta|phi|deg|degrees|rad|dbm?|freq(uency)?"
+)
 _SAMPLE_RATE = re.compile(r"(fs|fsamp|fsample|srate|samp(le|ling)?(rate|freq|frequency))(hz)?")
 
 
 def _has_word(name: str, pattern: re.Pattern[str]) -> bool:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=\b[IQ])(?=Data|In|Out)", " ", name).lower()
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()
     spaced = re.sub(r"in[-_ ]phase", "inphase", spaced)
     return any(pattern.fullmatch(word) for word in re.findall(r"[^\W\d_]+", spaced))
 
@@ -44,16 +46,31 @@ def is_sample_rate(name: str) -> bool:
     return _SAMPLE_RATE.fullmatch(name.lower().replace("_", "")) is not None
 
 
+def _twins(names: list[str]) -> list[tuple[str, str]]:
+    """Pair the names that differ only in the part they name, such as "iout" and "qout"."""
+    return [
+        (name, twin)
+        for name in names
+        for part, other in (("i", "q"), ("re", "im"), ("real", "imag"))
+        for found in re.finditer(part, name)
+        if (twin := name[: found.start()] + other + name[found.end() :]) in names
+    ]
+
+
 def find_iq(names: Sequence[str]) -> tuple[int, int] | None:
     """Return the positions of I and Q, or None unless both are named."""
-    in_phase = [k for k, name in enumerate(names) if is_in_phase(name)]
-    quadrature = [k for k, name in enumerate(names) if is_quadrature(name)]
+    twins = _twins([name.lower() for name in names])
+    twin_i, twin_q = {i for i, _ in twins}, {q for _, q in twins}
+    in_phase = [k for k, name in enumerate(names) if name.lower() in twin_i or is_in_phase(name)]
+    quadrature = [
+        k for k, name in enumerate(names) if name.lower() in twin_q or is_quadrature(name)
+    ]
     if not in_phase or not quadrature:
         return None
     if len(in_phase) == 2 and len(quadrature) == 1 and names[quadrature[0]].lower() != "q":
         # Beside "re" and "im", a bare "i" is an index.
         in_phase = [k for k in in_phase if names[k].lower() != "i"]
     if len(in_phase) != 1 or len(quadrature) != 1:
-        found = listing(name for name in names if is_in_phase(name) or is_quadrature(name))
+        found = listing(names[k] for k in sorted(in_phase + quadrature))
         raise CaptureError(f"holds several signals ({found}); keep one I and one Q")
     return in_phase[0], quadrature[0]

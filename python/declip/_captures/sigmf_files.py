@@ -8,7 +8,6 @@ import zipfile
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from dataclasses import dataclass
-from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import IO, Any
 
@@ -81,7 +80,7 @@ def _from_files(meta: Path, data: Path | None = None) -> Recording:
         data = _sibling(meta, meta.stem, _DATA)
     if data.is_dir():
         raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), str(data))
-    return Recording(metadata, data.stat().st_size, partial(data.open, "rb"))
+    return Recording(metadata, data.stat().st_size, lambda: data.open("rb"))
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import IO, Any
 
 from . import content
-from .source import CaptureError, decoding
+from .source import CaptureError
 
 _DATATYPE = re.compile(r"[cr]((f32|f64|[iu]32|[iu]16)_[lb]e|[iu]8(_[lb]e)?)")
 
@@ -69,8 +69,12 @@ def _read_json(stream: IO[bytes]) -> Any:
         raise CaptureError("the SigMF metadata is empty")
     if (kind := content.identify(head)) != content.TEXT:
         raise CaptureError(f"the SigMF metadata holds {kind}, not JSON")
-    with decoding("the JSON of the SigMF metadata"):
+    try:
         return json.loads((head + stream.read()).decode(content.text_encoding(head), "replace"))
+    except (ValueError, RecursionError) as error:
+        raise CaptureError(
+            f"the SigMF metadata is cut short or not valid UTF-8 JSON ({error})"
+        ) from error
 
 
 def _starts(segments: list[dict[str, Any]], offset: int) -> list[int]:

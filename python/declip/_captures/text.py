@@ -17,6 +17,7 @@ from .text_layout import Layout, find_layout
 _BLOCK_CHARS = 2 * CHUNK_SAMPLES - 2
 _LONGEST_LINE = 16384
 _LAYOUT_LINES = 1000
+_JSON_OR_MARKUP = re.compile(r'\s*(\{\s*("|$)|\[\s*([\[{"]|-?\d[\d.]*([eE][-+]?\d+)?,|$)|<[?!a-z])')
 
 
 def open_text(path: Path) -> Source:
@@ -45,7 +46,7 @@ def _first_lines(stream: IO[str]) -> list[tuple[int, str]]:
     comments = 0
     for first, block in _blocks(stream, 1):
         for number, line in enumerate(block.split("\n"), first):
-            if not lines and re.match(r'\s*(\{\s*("|$)|\[\s*([-\d\[{"]|$)|<[?!a-z])', line):
+            if not lines and _JSON_OR_MARKUP.match(line):
                 raise CaptureError("holds JSON or markup, not a table of I and Q")
             if len(line) > _LONGEST_LINE:
                 raise _too_long(number)

@@ -57,7 +57,7 @@ def find_header(preamble: list[tuple[int, str]], delimiter: str, body: list[Row]
     for number, line in reversed(preamble):
         comment = cells.comment_text(line)
         # "#" may also be the name of an index column, and a comment may use another delimiter.
-        for text in (line,) if comment is None else (comment, line):
+        for text in (line,) if comment is None else (_without_label(comment), line):
             for separator in dict.fromkeys((delimiter, ",", ";", "\t", cells.WHITESPACE)):
                 titles = _titles(text, separator)
                 if len(titles) == width - 1 and _is_ramp(body, 0):
@@ -70,6 +70,13 @@ def find_header(preamble: list[tuple[int, str]], delimiter: str, body: list[Row]
                 if columns and (plain or abs(columns[0] - columns[1]) == 1):
                     return Header(number, columns, len(titles))
     return None
+
+
+def commented_title(number: int, line: str, delimiter: str) -> Row | None:
+    """Return a header in a comment, as `numpy.savetxt` writes it, if it rules out I and Q."""
+    titles = _titles(_without_label(cells.comment_text(line) or ""), delimiter)
+    are_names = all(re.fullmatch(r"\w+\s*([\[(].*)?", title) for title in titles)
+    return Row(number, titles) if are_names and any(map(_rules_out_iq, titles)) else None
 
 
 def infer_columns(title: Row | None, body: list[Row], delimiter: str) -> tuple[int, ...]:
@@ -138,10 +145,19 @@ def rejected_mark(body: list[Row], columns: tuple[int, ...], delimiter: str) -> 
     return "," if 2 * points >= len(marked) else "."
 
 
+def _without_label(comment: str) -> str:
+    return re.sub(r"^[\w ]+:\s", "", comment)  # As in "# columns: Q I".
+
+
 def _titles(line: str, separator: str) -> list[str]:
     if separator == cells.WHITESPACE:
         line = re.sub(r"\s+(?=[\[(])", "", line)  # Keeps a unit with its name.
     return cells.split(line, separator)
+
+
+def _rules_out_iq(title: str) -> bool:
+    """In a header that does not name both, a lone I or Q means that the other is missing."""
+    return names.is_polar(title) or names.is_in_phase(title) or names.is_quadrature(title)
 
 
 def _without_axes(title: Row, columns: list[int]) -> list[int]:
@@ -149,10 +165,7 @@ def _without_axes(title: Row, columns: list[int]) -> list[int]:
     kept = [k for k in columns if titles[k] and not names.is_axis(titles[k])]
     if len(kept) < len(columns) and len(kept) != 2 and len(columns) == 3:
         kept = columns  # "sample_a" and the like; the values may still single out an index.
-    if len(kept) < 2 or any(
-        names.is_polar(titles[k]) or names.is_in_phase(titles[k]) or names.is_quadrature(titles[k])
-        for k in kept
-    ):
+    if len(kept) < 2 or any(_rules_out_iq(titles[k]) for k in kept):
         raise CaptureError(
             f"line {title.number}: the columns ({listing(titles)}) do not hold both I and Q"
         )

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 
 from . import text_cells as cells
 from .source import CaptureError
-from .text_columns import Row, find_header, infer_columns, rejected_mark
+from .text_columns import Row, commented_title, find_header, infer_columns, rejected_mark
 
 # In order of preference: "1,2" is two values before it is one with a decimal comma.
 _DELIMITERS = (",", ";", "\t", "|", cells.WHITESPACE)
 _UNIT = re.compile(
-    r"[\[(].*[\])]|[munp\u00b5\u03bc]?[VAs]|volts?|sec(onds?)?|lsb|counts?|a\.?u\.?|[-=]{2,}|",
+    r"[\[(].*[\])]|[munp\u00b5\u03bc]?[VAs]|volts?|sec(onds?)?|lsb|counts?|a\.?u\.?|[-=]{2,}",
     re.IGNORECASE,
 )
 _SETTING = re.compile(
@@ -47,16 +47,19 @@ def find_layout(lines: list[tuple[int, str]]) -> Layout:
     header = find_header(preamble, delimiter, body)
     if header is not None and any(row.number == header.number for row in before):
         below = [row for row in rows if row.number > header.number]
-        first = next(row for row in below if not all(map(_UNIT.fullmatch, row.cells)))
+        first = next(row for row in below if not _is_units(row))
     else:
         first = body[0]
         while before and _is_damaged_sample(before[-1], body[0]):
             first = before.pop()
 
+    columns: tuple[int, ...]
     if header is not None:
         columns = header.columns
     else:
         title = before[-1] if before else None
+        if title is None and preamble:
+            title = commented_title(*preamble[-1], delimiter)
         columns = infer_columns(title, [first, *body] if first is not body[0] else body, delimiter)
     return Layout(
         first_line=first.number,
@@ -96,6 +99,12 @@ def _typical_rows(rows: list[Row]) -> list[Row]:
         f"line {row.number}: found one real number and no Q in {' '.join(row.cells)!r:.60}; "
         "a sample needs both I and Q"
     )
+
+
+def _is_units(row: Row) -> bool:
+    """A dash means "no unit" beside a unit, but a row of them may be a missing sample."""
+    units = [cell for cell in row.cells if cell not in ("", "-")]
+    return bool(units) and all(map(_UNIT.fullmatch, units))
 
 
 def _is_damaged_sample(row: Row, typical: Row) -> bool:
