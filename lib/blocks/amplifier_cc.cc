@@ -46,7 +46,8 @@ public:
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
         d_stream.set_model(amplifier());
-        d_stream.process(static_cast<const gr_complex*>(in[0]), static_cast<gr_complex*>(out[0]), count);
+        d_stream.process(
+            static_cast<const gr_complex*>(in[0]), static_cast<gr_complex*>(out[0]), count);
 
         // Tags are looked up, and come back, with the declared delay added to their offsets.
         const unsigned delay = d_stream.model()->lookahead();

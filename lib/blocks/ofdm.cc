@@ -67,7 +67,8 @@ public:
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
-        d_kernel->process(static_cast<const gr_complex*>(in[0]), static_cast<gr_complex*>(out[0]), count);
+        d_kernel->process(
+            static_cast<const gr_complex*>(in[0]), static_cast<gr_complex*>(out[0]), count);
         pass_decimated_tags(count, decimation());
         return count;
     }

@@ -18,16 +18,20 @@ class receiver_impl : public distortion_base<Interface, kernel::receiver>
     using base::d_kernel;
 
 public:
-    receiver_impl(const char* name, const kernel::receiver_settings& settings, const std::string& channel_tag)
+    receiver_impl(const char* name,
+                  const kernel::receiver_settings& settings,
+                  const std::string& channel_tag)
         : gr::sync_block(name,
                          streams_of<gr_complex>(settings.link.grid.size(), 2),
                          streams_of<gr_complex>(settings.link.grid.size())),
           base(settings),
           d_channel_tag(pmt::mp(channel_tag)),
-          d_schedule(settings.link.grid.size(), batch_of(settings.link.grid.size(), settings.threads))
+          d_schedule(settings.link.grid.size(),
+                     batch_of(settings.link.grid.size(), settings.threads))
     {
         this->request_batch(d_schedule.max_symbols());
-        this->add_command("constellation", messages::to_constellation, &receiver_block::set_constellation);
+        this->add_command(
+            "constellation", messages::to_constellation, &receiver_block::set_constellation);
         this->add_command("iterations", messages::to_int, &receiver_block::set_iterations);
         this->add_command("threads", messages::to_int, &receiver_block::set_threads);
         this->add_command("channel", messages::to_complex_vector, &receiver_block::set_channel);
@@ -103,8 +107,15 @@ cnc_receiver_vcvc::sptr cnc_receiver_vcvc::make(const carrier_grid& grid,
                                                 const kernel::receiver_options& options,
                                                 const std::string& channel_tag)
 {
-    const kernel::receiver_settings settings(kernel::cancellation::cnc, grid, labelled_points(constellation), amplifier, iterations, threads, options);
-    return gnuradio::make_block_sptr<receiver_impl<cnc_receiver_vcvc>>("cnc_receiver_vcvc", settings, channel_tag);
+    const kernel::receiver_settings settings(kernel::cancellation::cnc,
+                                             grid,
+                                             labelled_points(constellation),
+                                             amplifier,
+                                             iterations,
+                                             threads,
+                                             options);
+    return gnuradio::make_block_sptr<receiver_impl<cnc_receiver_vcvc>>(
+        "cnc_receiver_vcvc", settings, channel_tag);
 }
 
 dar_receiver_vcvc::sptr dar_receiver_vcvc::make(const carrier_grid& grid,
@@ -115,8 +126,15 @@ dar_receiver_vcvc::sptr dar_receiver_vcvc::make(const carrier_grid& grid,
                                                 const kernel::receiver_options& options,
                                                 const std::string& channel_tag)
 {
-    const kernel::receiver_settings settings(kernel::cancellation::dar, grid, labelled_points(constellation), amplifier, iterations, threads, options);
-    return gnuradio::make_block_sptr<receiver_impl<dar_receiver_vcvc>>("dar_receiver_vcvc", settings, channel_tag);
+    const kernel::receiver_settings settings(kernel::cancellation::dar,
+                                             grid,
+                                             labelled_points(constellation),
+                                             amplifier,
+                                             iterations,
+                                             threads,
+                                             options);
+    return gnuradio::make_block_sptr<receiver_impl<dar_receiver_vcvc>>(
+        "dar_receiver_vcvc", settings, channel_tag);
 }
 
 } // namespace gr::declip

@@ -20,7 +20,10 @@ public:
             const size_t order = settings.points.size();
             settings.points = labelled_points(constellation);
             if (settings.points.size() != order)
-                refuse("constellation has ", settings.points.size(), " points; it must have ", order,
+                refuse("constellation has ",
+                       settings.points.size(),
+                       " points; it must have ",
+                       order,
                        ", because the block's rate is fixed");
         });
     }
@@ -29,7 +32,8 @@ protected:
     explicit mapping_base(const kernel::mapping_settings& settings) : d_kernel(settings)
     {
         this->request_batch(batch_of(settings.grid.size()));
-        this->add_command("constellation", messages::to_constellation, &Interface::set_constellation);
+        this->add_command(
+            "constellation", messages::to_constellation, &Interface::set_constellation);
     }
 
     live<kernel::symbol_mapper> d_kernel;
@@ -50,7 +54,10 @@ public:
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
-        d_kernel->map(static_cast<const uint8_t*>(in[0]), static_cast<gr_complex*>(out[0]), count, nitems_written(0));
+        d_kernel->map(static_cast<const uint8_t*>(in[0]),
+                      static_cast<gr_complex*>(out[0]),
+                      count,
+                      nitems_written(0));
         pass_decimated_tags(count, decimation());
         return count;
     }
@@ -70,7 +77,9 @@ public:
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
-        d_kernel->demap(static_cast<const gr_complex*>(in[0]), static_cast<uint8_t*>(out[0]), count / interpolation());
+        d_kernel->demap(static_cast<const gr_complex*>(in[0]),
+                        static_cast<uint8_t*>(out[0]),
+                        count / interpolation());
         return count;
     }
 };
@@ -80,13 +89,16 @@ public:
 symbol_mapper_bvc::sptr symbol_mapper_bvc::make(const carrier_grid& grid,
                                                 const digital::constellation_sptr& constellation)
 {
-    return gnuradio::make_block_sptr<mapper_impl>(kernel::mapping_settings{ grid, labelled_points(constellation) });
+    return gnuradio::make_block_sptr<mapper_impl>(
+        kernel::mapping_settings{ grid, labelled_points(constellation) });
 }
 
-symbol_demapper_vcb::sptr symbol_demapper_vcb::make(const carrier_grid& grid,
-                                                    const digital::constellation_sptr& constellation)
+symbol_demapper_vcb::sptr
+symbol_demapper_vcb::make(const carrier_grid& grid,
+                          const digital::constellation_sptr& constellation)
 {
-    return gnuradio::make_block_sptr<demapper_impl>(kernel::mapping_settings{ grid, labelled_points(constellation) });
+    return gnuradio::make_block_sptr<demapper_impl>(
+        kernel::mapping_settings{ grid, labelled_points(constellation) });
 }
 
 } // namespace gr::declip

@@ -24,7 +24,8 @@ std::vector<gr_complexd> amplifier::bussgang_gains(const std::vector<double>& fr
     double total = 0;
     for (const double power : powers)
         total += require_range("a value in powers", power, 0.0, 1e30);
-    return linear_response(frequencies, powers, require_range("the sum of powers", total, 1e-30, 1e30));
+    return linear_response(
+        frequencies, powers, require_range("the sum of powers", total, 1e-30, 1e30));
 }
 
 std::vector<gr_complexd> amplifier::linear_response(const std::vector<double>& frequencies,
@@ -46,7 +47,8 @@ std::vector<gr_complexd> amplifier::linear_response(const std::vector<double>& f
 
 amplifier::sptr amplifier::with_ibo_db(double ibo_db) const
 {
-    refuse("ibo_db is ", ibo_db,
+    refuse("ibo_db is ",
+           ibo_db,
            ", but this amplifier has no back-off; it must be a soft limiter, Rapp or Saleh model");
 }
 

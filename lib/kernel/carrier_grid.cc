@@ -19,8 +19,15 @@ carrier_grid::carrier_grid(int fft_len,
 {
     const auto bin = [fft_len](const char* name, int carrier) {
         if (carrier < -(fft_len / 2) || carrier >= fft_len)
-            refuse(name, " holds ", carrier, "; with fft_len ", fft_len,
-                   " each must be from ", -(fft_len / 2), " to ", fft_len - 1);
+            refuse(name,
+                   " holds ",
+                   carrier,
+                   "; with fft_len ",
+                   fft_len,
+                   " each must be from ",
+                   -(fft_len / 2),
+                   " to ",
+                   fft_len - 1);
         return (carrier + fft_len) % fft_len;
     };
 
@@ -30,7 +37,10 @@ carrier_grid::carrier_grid(int fft_len,
     for (size_t i = 0; i < size(); ++i) {
         const auto [first, is_new] = position_of.emplace(bin("carriers", d_carriers[i]), i);
         if (!is_new)
-            refuse("carriers holds ", d_carriers[first->second], " and ", d_carriers[i],
+            refuse("carriers holds ",
+                   d_carriers[first->second],
+                   " and ",
+                   d_carriers[i],
                    ", which are the same bin; each bin must appear once");
     }
 
@@ -48,7 +58,8 @@ carrier_grid::carrier_grid(int fft_len,
         if (!is_pilot[i])
             d_data_positions.push_back(i);
     if (d_data_positions.empty())
-        refuse("pilot_carriers holds all ", size(), " carriers; at least one must be left for data");
+        refuse(
+            "pilot_carriers holds all ", size(), " carriers; at least one must be left for data");
 
     if (d_pilot_symbols.empty() && !d_pilot_carriers.empty())
         refuse("pilot_symbols is empty; it must give the values of the pilot_carriers");

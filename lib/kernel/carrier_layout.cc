@@ -14,8 +14,13 @@ carrier_layout::carrier_layout(const carrier_grid& grid, int fft_len) : d_slots(
         const size_t bin = (grid.frequency(position) % fft_len + fft_len) % fft_len;
         const auto [first, is_new] = position_of_bin.emplace(bin, position);
         if (!is_new)
-            refuse("model_fft_len is ", fft_len, "; it must be large enough to keep carriers ",
-                   grid.carriers()[first->second], " and ", grid.carriers()[position], " apart");
+            refuse("model_fft_len is ",
+                   fft_len,
+                   "; it must be large enough to keep carriers ",
+                   grid.carriers()[first->second],
+                   " and ",
+                   grid.carriers()[position],
+                   " apart");
     }
 
     for (const auto [bin, position] : position_of_bin) {

@@ -15,7 +15,8 @@ class gray_qam : public digital::constellation
 {
 public:
     gray_qam(unsigned columns, unsigned rows)
-        : constellation(make_points(columns, rows), {}, columns == rows ? 4 : 2, 1, NO_NORMALIZATION),
+        : constellation(
+              make_points(columns, rows), {}, columns == rows ? 4 : 2, 1, NO_NORMALIZATION),
           d_columns(columns),
           d_rows(rows),
           d_step(step(columns, rows))
@@ -24,7 +25,8 @@ public:
 
     unsigned decision_maker(const gr_complex* sample) override
     {
-        return gray(level(sample->real(), d_columns)) * d_rows + gray(level(sample->imag(), d_rows));
+        return gray(level(sample->real(), d_columns)) * d_rows +
+               gray(level(sample->imag(), d_rows));
     }
 
 private:
@@ -39,7 +41,8 @@ private:
         for (unsigned i = 0; i < columns; ++i)
             for (unsigned q = 0; q < rows; ++q)
                 points[gray(i) * rows + gray(q)] =
-                    step(columns, rows) * gr_complexd(i - (columns - 1) / 2.0, q - (rows - 1) / 2.0);
+                    step(columns, rows) *
+                    gr_complexd(i - (columns - 1) / 2.0, q - (rows - 1) / 2.0);
         return points;
     }
 
@@ -67,7 +70,8 @@ digital::constellation_sptr qam(int order)
 std::vector<gr_complex> labelled_points(const digital::constellation_sptr& constellation)
 {
     if (require_object("constellation", constellation)->dimensionality() != 1)
-        refuse("constellation has dimensionality ", constellation->dimensionality(), "; it must be 1");
+        refuse(
+            "constellation has dimensionality ", constellation->dimensionality(), "; it must be 1");
     const std::vector<gr_complex> points = constellation->points();
     if (!constellation->apply_pre_diff_code())
         return points;
@@ -76,8 +80,10 @@ std::vector<gr_complex> labelled_points(const digital::constellation_sptr& const
     std::vector<int> indices(points.size());
     std::iota(indices.begin(), indices.end(), 0);
     if (!std::is_permutation(code.begin(), code.end(), indices.begin(), indices.end()))
-        refuse("constellation has a pre_diff_code that repeats or omits a point; it must name each of its ",
-               points.size(), " points once");
+        refuse("constellation has a pre_diff_code that repeats or omits a point; it must name each "
+               "of its ",
+               points.size(),
+               " points once");
     std::vector<gr_complex> labelled;
     for (const int index : code)
         labelled.push_back(points[index]);

@@ -9,7 +9,8 @@ namespace {
 int checked_fft_len(const distortion_settings& settings)
 {
     const int fft_len = settings.options.model_fft_len.value_or(settings.grid.fft_len());
-    return require_range<int>("model_fft_len", fft_len, settings.grid.size(), carrier_grid::max_fft_len);
+    return require_range<int>(
+        "model_fft_len", fft_len, settings.grid.size(), carrier_grid::max_fft_len);
 }
 
 void check_weights(const std::vector<gr_complex>& weights, size_t carriers)
@@ -32,9 +33,9 @@ distortion_model::distortion_model(const distortion_settings& settings)
       d_fft_len(checked_fft_len(settings)),
       d_drive(std::sqrt(d_amplifier->input_power() / settings.grid.total_power())),
       d_layout(settings.grid, d_fft_len),
-      d_transform(simd::make_transform(
-          d_fft_len,
-          d_amplifier->is_memoryless() ? simd::sample_order::any : simd::sample_order::natural)),
+      d_transform(simd::make_transform(d_fft_len,
+                                       d_amplifier->is_memoryless() ? simd::sample_order::any
+                                                                    : simd::sample_order::natural)),
       d_weights(d_layout.slots()),
       d_weighted_drive(slots()),
       d_plain_drive(slots()),

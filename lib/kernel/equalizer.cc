@@ -31,7 +31,8 @@ void equalizer::set_channel(const gr_complex* taps)
     for (size_t k = 0; k < d_carriers; ++k) {
         const double power = usable_power(taps[k]);
         if (power > weakest)
-            d_inverse.set(d_layout.slot(k), gr_complex(std::conj(gr_complexd(taps[k])) * (1 / power)));
+            d_inverse.set(d_layout.slot(k),
+                          gr_complex(std::conj(gr_complexd(taps[k])) * (1 / power)));
         else
             d_erased.push_back(d_layout.slot(k));
     }

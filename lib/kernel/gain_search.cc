@@ -19,7 +19,8 @@ gain_search::gain_search(const slicer& decisions, size_t max_symbols)
 {
     double variance = 0;
     for (const gr_complexd point : decisions.points())
-        variance += std::pow(std::norm(point) / decisions.mean_power() - 1, 2) / decisions.points().size();
+        variance +=
+            std::pow(std::norm(point) / decisions.mean_power() - 1, 2) / decisions.points().size();
     d_spread = std::sqrt(variance) / 2;
 
     // Half a step moves a typical point by an eighth of the way to its neighbour.

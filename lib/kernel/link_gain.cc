@@ -26,7 +26,8 @@ double cycles_per_sample(const distortion_settings& settings, size_t position)
  * After the first round the signal is no longer Gaussian and no closed form is known, so
  * this sends Gaussian symbols through the model. The seed is fixed: so is the result.
  */
-gr_complexd measured_gain(const distortion_settings& settings, double data_power, double drive, size_t values)
+gr_complexd
+measured_gain(const distortion_settings& settings, double data_power, double drive, size_t values)
 {
     distortion_model model(settings);
     simd::buffer symbols(model.slots()), weighted(model.slots()), distorted(model.slots());
@@ -39,7 +40,8 @@ gr_complexd measured_gain(const distortion_settings& settings, double data_power
     for (size_t done = 0; done < values; done += powers.size()) {
         for (size_t position = 0; position < powers.size(); ++position) {
             const float amplitude = std::sqrt(-std::log(uniform()) * powers[position] * drive);
-            symbols.set(model.layout().slot(position), std::polar<float>(amplitude, 2 * M_PI * uniform()));
+            symbols.set(model.layout().slot(position),
+                        std::polar<float>(amplitude, 2 * M_PI * uniform()));
         }
         model.extract(model.run(symbols), distorted);
         simd::multiply(symbols, model.weights(), weighted, model.slots());
@@ -58,7 +60,8 @@ std::vector<double> drive_powers(const distortion_settings& settings, double dat
     const double scale = settings.amplifier->input_power() / settings.grid.total_power();
     const std::vector<gr_complex>& weights = settings.options.weights;
     for (size_t position = 0; position < powers.size(); ++position)
-        powers[position] *= scale * (weights.empty() ? 1.0 : std::norm(gr_complexd(weights[position])));
+        powers[position] *=
+            scale * (weights.empty() ? 1.0 : std::norm(gr_complexd(weights[position])));
     return powers;
 }
 

@@ -44,7 +44,9 @@ public:
           plan(length, way)
     {
         const carrier_grid& grid = settings.grid;
-        const auto bin_at = [&](size_t position) { return (length + grid.frequency(position)) % length; };
+        const auto bin_at = [&](size_t position) {
+            return (length + grid.frequency(position)) % length;
+        };
         for (size_t i = 0; i < settings.item_len(); ++i) {
             const size_t bin = bin_at(settings.data_only ? grid.data_positions()[i] : i);
             if (runs.empty() || bin != runs.back().bin + runs.back().length)
@@ -72,10 +74,14 @@ ofdm_modulator::ofdm_modulator(ofdm_settings settings)
 
 ofdm_modulator::~ofdm_modulator() = default;
 
-void ofdm_modulator::process(const gr_complex* in, gr_complex* out, size_t symbols, uint64_t first_symbol)
+void ofdm_modulator::process(const gr_complex* in,
+                             gr_complex* out,
+                             size_t symbols,
+                             uint64_t first_symbol)
 {
     ofdm_transform& t = *d_transform;
-    for (size_t i = 0; i < symbols; ++i, in += d_settings.item_len(), out += d_settings.symbol_len()) {
+    for (size_t i = 0; i < symbols;
+         ++i, in += d_settings.item_len(), out += d_settings.symbol_len()) {
         for (const auto [position, bin, length] : t.runs)
             scale(in + position, t.amplitude, t.plan.input() + bin, length);
         const std::vector<gr_complex>& pilots = d_settings.grid.pilots(first_symbol + i);
@@ -99,7 +105,8 @@ void ofdm_demodulator::process(const gr_complex* in, gr_complex* out, size_t sym
 {
     ofdm_transform& t = *d_transform;
     const float factor = 1 / (t.amplitude * t.length);
-    for (size_t i = 0; i < symbols; ++i, in += d_settings.symbol_len(), out += d_settings.item_len()) {
+    for (size_t i = 0; i < symbols;
+         ++i, in += d_settings.symbol_len(), out += d_settings.item_len()) {
         std::copy_n(in + t.prefix, t.length, t.plan.input());
         t.plan.execute();
         for (const auto [position, bin, length] : t.runs)

@@ -83,7 +83,10 @@ memory_polynomial::memory_polynomial(std::vector<term> terms,
         polynomial.resize(std::max<size_t>(polynomial.size(), power + 1));
         polynomial[power] += gr_complex(d_coefficients[i] * std::pow(unit, power));
         if (!is_finite(polynomial[power]))
-            refuse("coefficients[", i, "] is ", d_coefficients[i],
+            refuse("coefficients[",
+                   i,
+                   "] is ",
+                   d_coefficients[i],
                    "; its term must stay within single precision at input_power");
     }
     for (auto& [lags, polynomial] : branches)
@@ -144,7 +147,8 @@ std::vector<gr_complexd> memory_polynomial::linear_response(const std::vector<do
 polynomial_amplifier::polynomial_amplifier(const std::vector<gr_complexd>& coefficients,
                                            double input_power,
                                            std::optional<double> max_amplitude)
-    : memory_polynomial(memoryless_terms(coefficients.size()), coefficients, input_power, max_amplitude)
+    : memory_polynomial(
+          memoryless_terms(coefficients.size()), coefficients, input_power, max_amplitude)
 {
 }
 

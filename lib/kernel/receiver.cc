@@ -25,14 +25,18 @@ receiver_settings checked(receiver_settings settings)
 } // namespace
 
 receiver_settings::receiver_settings(cancellation method,
-                      const carrier_grid& grid,
-                      std::vector<gr_complex> points,
-                      amplifier::sptr amplifier,
-                      int iterations,
-                      int threads,
-                      const receiver_options& options)
-    : method(method), link{ grid, std::move(amplifier), options.distortion }, points(std::move(points)),
-      weight_ranges(options.weight_ranges), iterations(iterations), threads(threads)
+                                     const carrier_grid& grid,
+                                     std::vector<gr_complex> points,
+                                     amplifier::sptr amplifier,
+                                     int iterations,
+                                     int threads,
+                                     const receiver_options& options)
+    : method(method),
+      link{ grid, std::move(amplifier), options.distortion },
+      points(std::move(points)),
+      weight_ranges(options.weight_ranges),
+      iterations(iterations),
+      threads(threads)
 {
 }
 

@@ -56,7 +56,10 @@ amplifier::sptr rapp::with_ibo_db(double ibo_db) const
     return std::make_shared<rapp>(ibo_db, d_smoothness, input_power(), gain());
 }
 
-saleh::saleh(double ibo_db, const saleh_coefficients& coefficients, double input_power, gr_complexd gain)
+saleh::saleh(double ibo_db,
+             const saleh_coefficients& coefficients,
+             double input_power,
+             gr_complexd gain)
     : saturating_amplifier(ibo_db, input_power, gain), d_coefficients(coefficients)
 {
     require_range("alpha_a", coefficients.alpha_a, 1e-6, 1e6);
@@ -70,7 +73,9 @@ void saleh::apply(const_planar in, planar out, size_t n) const
     const saleh_coefficients& c = d_coefficients;
     // r^2 = scale * |x|^2, and the output peaks at r^2 = 1 / beta_a.
     const double scale = 1 / (c.beta_a * saturation_amplitude() * saturation_amplitude());
-    simd::saleh(in, out, n,
+    simd::saleh(in,
+                out,
+                n,
                 { gr_complex(gain() * c.alpha_a),
                   static_cast<float>(c.beta_a * scale),
                   static_cast<float>(c.alpha_phi * scale),

@@ -19,7 +19,9 @@ int label_bits(size_t points)
     for (int bits = 1; bits <= max_label_bits; ++bits)
         if (points == size_t{ 1 } << bits)
             return bits;
-    refuse("constellation has ", points, " points; to carry bits it must have a power of two from 2 to 65536");
+    refuse("constellation has ",
+           points,
+           " points; to carry bits it must have a power of two from 2 to 65536");
 }
 
 } // namespace
@@ -58,7 +60,10 @@ symbol_mapper::symbol_mapper(mapping_settings settings)
 
 symbol_mapper::~symbol_mapper() = default;
 
-void symbol_mapper::map(const uint8_t* bits, gr_complex* out, size_t symbols, uint64_t first_symbol) const
+void symbol_mapper::map(const uint8_t* bits,
+                        gr_complex* out,
+                        size_t symbols,
+                        uint64_t first_symbol) const
 {
     const carrier_grid& grid = d_settings.grid;
     for (size_t i = 0; i < symbols; ++i, out += grid.size()) {

@@ -43,7 +43,8 @@ symbol_receiver::symbol_receiver(const receiver_settings& settings, const receiv
       d_estimate(d_slots),
       d_decisions(d_slots),
       d_earlier_decisions(d_slots),
-      d_inverse(settings.method == cancellation::cnc ? tables.inverse_bussgang : tables.inverse_weights),
+      d_inverse(settings.method == cancellation::cnc ? tables.inverse_bussgang
+                                                     : tables.inverse_weights),
       d_scratch(d_slots),
       d_received_samples(settings.method == cancellation::dar ? d_model.fft_len() : 0)
 {
@@ -120,7 +121,10 @@ void symbol_receiver::reconstruct(bool first)
     const amplifier::saturation_level level = *d_settings.link.amplifier->saturation();
     if (first) {
         const gr_complex inverse_gain(1.0 / level.gain);
-        simd::scale(d_model.modulate_unweighted(d_received), inverse_gain, d_received_samples, d_model.fft_len());
+        simd::scale(d_model.modulate_unweighted(d_received),
+                    inverse_gain,
+                    d_received_samples,
+                    d_model.fft_len());
     }
     const planar samples = d_model.modulate(d_decisions);
     simd::keep_peaks(samples, d_received_samples, level.amplitude, d_model.fft_len());
@@ -142,7 +146,8 @@ void symbol_receiver::adopt_weights()
 {
     const bool cnc = d_settings.method == cancellation::cnc;
     d_estimator->write_gains(d_scratch, d_inverse, cnc);
-    simd::multiply(d_inverse, cnc ? d_tables.inverse_bussgang : d_tables.inverse_weights, d_inverse, d_slots);
+    simd::multiply(
+        d_inverse, cnc ? d_tables.inverse_bussgang : d_tables.inverse_weights, d_inverse, d_slots);
     simd::multiply(d_scratch, d_tables.weights, d_scratch, d_slots);
     d_model.set_weights(d_scratch);
 }

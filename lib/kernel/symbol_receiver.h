@@ -52,7 +52,7 @@ private:
     simd::buffer d_estimate;
     simd::buffer d_decisions;
     simd::buffer d_earlier_decisions;
-    simd::buffer d_inverse;         //!< From an iteration's result to the constellation's scale.
+    simd::buffer d_inverse; //!< From an iteration's result to the constellation's scale.
     simd::buffer d_scratch;
     simd::buffer d_received_samples; //!< DAR only.
 };

@@ -27,7 +27,8 @@ table_amplifier::table_amplifier(std::vector<double> input_amplitudes,
     check();
     for (int i = 0; i <= steps + 1; ++i) {
         // The gain at zero is a limit, so take it just above.
-        const gr_complexd gain = gain_at(d_inputs.back() * std::clamp<double>(i, 1e-6, steps) / steps);
+        const gr_complexd gain =
+            gain_at(d_inputs.back() * std::clamp<double>(i, 1e-6, steps) / steps);
         d_gain_re.push_back(gain.real());
         d_gain_im.push_back(gain.imag());
     }
@@ -44,8 +45,12 @@ void table_amplifier::check() const
         require_range("a value in input_amplitudes", d_inputs[i], 0.0, 1e15);
         require_range("a value in output_amplitudes", d_outputs[i], 0.0, 1e15);
         if (i > 0 && d_inputs[i] <= d_inputs[i - 1])
-            refuse("input_amplitudes[", i, "] is ", d_inputs[i],
-                   "; it must be above the one before, ", d_inputs[i - 1]);
+            refuse("input_amplitudes[",
+                   i,
+                   "] is ",
+                   d_inputs[i],
+                   "; it must be above the one before, ",
+                   d_inputs[i - 1]);
     }
     if (d_inputs[0] == 0 && d_outputs[0] != 0)
         refuse("output_amplitudes[0] is ", d_outputs[0], "; it must be 0 for an input of 0");

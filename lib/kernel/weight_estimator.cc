@@ -32,7 +32,8 @@ weight_estimator::weight_estimator(const receiver_settings& settings,
             if (grid.frequency(position) < first || grid.frequency(position) > last)
                 continue;
             if (is_taken[position])
-                refuse("weight_ranges holds carrier ", grid.carriers()[position],
+                refuse("weight_ranges holds carrier ",
+                       grid.carriers()[position],
                        " twice; the ranges must not overlap");
             is_taken[position] = true;
             carriers.slots.push_back(layout.slot(position));
@@ -41,7 +42,10 @@ weight_estimator::weight_estimator(const receiver_settings& settings,
             carriers.drive_share += powers[position] / total;
         }
         if (carriers.data_slots.empty())
-            refuse("weight_ranges holds (", first, ", ", last,
+            refuse("weight_ranges holds (",
+                   first,
+                   ", ",
+                   last,
                    "); each range must go upwards and hold a data carrier");
     }
 
@@ -95,14 +99,17 @@ bool weight_estimator::update(simd::buffer& estimate, bool compressed)
 
     // Keep what is seen of each range, and split it anew between its gain and the compression.
     const gr_complexd before = d_compression;
-    d_compression = d_curve.gain(d_curve.drive_for((ranges_drive + d_fixed_share) * std::norm(before)));
+    d_compression =
+        d_curve.gain(d_curve.drive_for((ranges_drive + d_fixed_share) * std::norm(before)));
     for (range& carriers : d_ranges)
         carriers.gain *= before / d_compression;
     rescale(d_fixed_slots, before / d_compression);
     return true;
 }
 
-void weight_estimator::write_gains(simd::buffer& gains, simd::buffer& inverses, bool compressed) const
+void weight_estimator::write_gains(simd::buffer& gains,
+                                   simd::buffer& inverses,
+                                   bool compressed) const
 {
     const auto write = [&](const std::vector<size_t>& slots, gr_complexd gain) {
         const gr_complex inverse(1.0 / (compressed ? gain * d_compression : gain));

@@ -81,7 +81,8 @@ void saleh(const_planar in, planar out, size_t n, const saleh_curve& curve)
     for (size_t i = 0; i < n; i += lanes) {
         const sample x = load_sample(in + i);
         const vec compression = one / hn::MulAdd(x.power, splat(curve.compression), one);
-        const vec phase = splat(curve.turn) * (x.power / hn::MulAdd(x.power, splat(curve.knee), one));
+        const vec phase =
+            splat(curve.turn) * (x.power / hn::MulAdd(x.power, splat(curve.knee), one));
         const cvec turned = mul(x.value, cvec{ hn::Cos(df, phase), hn::Sin(df, phase) });
         store(mul(mul(turned, compression), splat(curve.gain)), out + i);
     }
@@ -95,7 +96,8 @@ void table_gain(const_planar in, planar out, size_t n, float level, const_planar
         const sample x = load_sample(in + i);
         const vec position = clamp_index(hn::Sqrt(x.power) * splat(steps / level), top);
         const auto index = hn::ConvertTo(di, position);
-        const cvec low{ hn::GatherIndex(df, table.re, index), hn::GatherIndex(df, table.im, index) };
+        const cvec low{ hn::GatherIndex(df, table.re, index),
+                        hn::GatherIndex(df, table.im, index) };
         const cvec high{ hn::GatherIndex(df, table.re + 1, index),
                          hn::GatherIndex(df, table.im + 1, index) };
         const cvec gain = add(low, mul(sub(high, low), position - hn::ConvertTo(df, index)));

@@ -38,8 +38,8 @@ HWY_INLINE complex_of<V> twiddle(complex_of<V> x, complex_of<V> w)
 }
 
 //! cos(2 pi k / 16). The sine is the entry |k - 4|.
-constexpr float cosine[] = { 1.0f,  0.92387953f,  0.70710678f,  0.38268343f,
-                             0.0f,  -0.38268343f, -0.70710678f, -0.92387953f };
+constexpr float cosine[] = { 1.0f, 0.92387953f,  0.70710678f,  0.38268343f,
+                             0.0f, -0.38268343f, -0.70710678f, -0.92387953f };
 
 //! A DFT of up to 16 vectors, lane by lane. It unrolls completely and stays in registers.
 template <bool ToTime, size_t Size, class V>
@@ -150,7 +150,7 @@ private:
     }
 
     //! Each round of splitting even from odd lanes rotates a value's index by one bit.
-    static HWY_INLINE void transpose(value (&x)[Width], real value::*part)
+    static HWY_INLINE void transpose(value (&x)[Width], real value::* part)
     {
         HWY_UNROLL(4)
         for (size_t round = 1; round < Width; round *= 2) {
@@ -202,7 +202,9 @@ private:
         if (span == tile)
             return leaf<ToTime>(in, out, twiddles->data());
         const size_t radix = radix_for(span);
-        const auto outer = radix == 2 ? pass<ToTime, 2> : radix == 4 ? pass<ToTime, 4> : pass<ToTime, 8>;
+        const auto outer = radix == 2   ? pass<ToTime, 2>
+                           : radix == 4 ? pass<ToTime, 4>
+                                        : pass<ToTime, 8>;
         if constexpr (ToTime)
             outer(in, out, span, twiddles->data());
         for (size_t start = 0; start < span; start += span / radix)

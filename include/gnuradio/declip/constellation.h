@@ -16,6 +16,7 @@ namespace gr::declip {
 DECLIP_API digital::constellation_sptr qam(int order);
 
 //! A constellation's points in the order of their labels, with its pre-differential code applied.
-DECLIP_API std::vector<gr_complex> labelled_points(const digital::constellation_sptr& constellation);
+DECLIP_API std::vector<gr_complex>
+labelled_points(const digital::constellation_sptr& constellation);
 
 } // namespace gr::declip

@@ -30,31 +30,64 @@ void bind_receiver(py::module_& module, const char* name, const char* summary)
                          int rounds,
                          std::optional<int> model_fft_len,
                          const std::string& channel_tag) {
-                 const kernel::receiver_options options{ { or_empty(weights), rounds, model_fft_len }, or_empty(weight_ranges) };
-                 return Block::make(grid, constellation, amplifier, iterations, threads, options, channel_tag);
+                 const kernel::receiver_options options{
+                     { or_empty(weights), rounds, model_fft_len }, or_empty(weight_ranges)
+                 };
+                 return Block::make(
+                     grid, constellation, amplifier, iterations, threads, options, channel_tag);
              }),
-             "grid"_a, "constellation"_a, "amplifier"_a, "iterations"_a = 8, "threads"_a = 1, py::kw_only(),
-             "weights"_a = py::none(), "weight_ranges"_a = py::none(), "rounds"_a = 1, "model_fft_len"_a = py::none(), "channel_tag"_a = "channel");
+             "grid"_a,
+             "constellation"_a,
+             "amplifier"_a,
+             "iterations"_a = 8,
+             "threads"_a = 1,
+             py::kw_only(),
+             "weights"_a = py::none(),
+             "weight_ranges"_a = py::none(),
+             "rounds"_a = 1,
+             "model_fft_len"_a = py::none(),
+             "channel_tag"_a = "channel");
 }
 
 void bind_distortion_blocks(py::module_& module)
 {
-    block_class<distortion_block, gr::sync_block>(module, "distortion_block", "A block that runs the distortion model on vectors of carriers.")
+    block_class<distortion_block, gr::sync_block>(
+        module,
+        "distortion_block",
+        "A block that runs the distortion model on vectors of carriers.")
         .def("amplifier", &distortion_block::amplifier)
         .def("set_amplifier", &distortion_block::set_amplifier, "amplifier"_a, unlocked)
         .def("set_ibo_db", &distortion_block::set_ibo_db, "ibo_db"_a, unlocked)
         .def("weights", &distortion_block::weights)
-        .def("set_weights", [](distortion_block& block, const optional_taps& weights) { block.set_weights(or_empty(weights)); }, "weights"_a, unlocked)
+        .def(
+            "set_weights",
+            [](distortion_block& block, const optional_taps& weights) {
+                block.set_weights(or_empty(weights));
+            },
+            "weights"_a,
+            unlocked)
         .def("rounds", &distortion_block::rounds)
         .def("set_rounds", &distortion_block::set_rounds, "rounds"_a, unlocked);
 
-    block_class<clip_filter_vcvc, distortion_block>(module, "clip_filter_vcvc", "Symbols to what is left of them in band behind an amplifier.")
-        .def(py::init([](const carrier_grid& grid, const kernel::amplifier::sptr& amplifier, int rounds, const optional_taps& weights, std::optional<int> model_fft_len) {
-                 return clip_filter_vcvc::make(grid, amplifier, { or_empty(weights), rounds, model_fft_len });
+    block_class<clip_filter_vcvc, distortion_block>(
+        module, "clip_filter_vcvc", "Symbols to what is left of them in band behind an amplifier.")
+        .def(py::init([](const carrier_grid& grid,
+                         const kernel::amplifier::sptr& amplifier,
+                         int rounds,
+                         const optional_taps& weights,
+                         std::optional<int> model_fft_len) {
+                 return clip_filter_vcvc::make(
+                     grid, amplifier, { or_empty(weights), rounds, model_fft_len });
              }),
-             "grid"_a, "amplifier"_a, "rounds"_a = 1, py::kw_only(), "weights"_a = py::none(), "model_fft_len"_a = py::none());
+             "grid"_a,
+             "amplifier"_a,
+             "rounds"_a = 1,
+             py::kw_only(),
+             "weights"_a = py::none(),
+             "model_fft_len"_a = py::none());
 
-    block_class<receiver_block, distortion_block>(module, "receiver_block", R"(A block that removes an amplifier's distortion.
+    block_class<receiver_block, distortion_block>(
+        module, "receiver_block", R"(A block that removes an amplifier's distortion.
 
 The input is not divided by the Bussgang gain; the output is on the constellation's scale. Given
 a channel (by the second input, a tag, a message or set_channel), the block equalises first.)")
@@ -64,18 +97,33 @@ a channel (by the second input, a tag, a message or set_channel), the block equa
         .def("threads", &receiver_block::threads)
         .def("set_threads", &receiver_block::set_threads, "threads"_a, unlocked)
         .def("channel", &receiver_block::channel)
-        .def("set_channel", [](receiver_block& block, const optional_taps& channel) { block.set_channel(or_empty(channel)); }, "channel"_a, unlocked)
+        .def(
+            "set_channel",
+            [](receiver_block& block, const optional_taps& channel) {
+                block.set_channel(or_empty(channel));
+            },
+            "channel"_a,
+            unlocked)
         .def("iterations_run", &receiver_block::iterations_run);
 
-    bind_receiver<cnc_receiver_vcvc>(module, "cnc_receiver_vcvc", "Clipping noise cancellation, for any amplifier.");
-    bind_receiver<dar_receiver_vcvc>(module, "dar_receiver_vcvc", "Decision-aided reconstruction, for a soft limiter or a Rapp model.");
+    bind_receiver<cnc_receiver_vcvc>(
+        module, "cnc_receiver_vcvc", "Clipping noise cancellation, for any amplifier.");
+    bind_receiver<dar_receiver_vcvc>(
+        module,
+        "dar_receiver_vcvc",
+        "Decision-aided reconstruction, for a soft limiter or a Rapp model.");
 }
 
 template <class Block, class Base>
 void bind_ofdm(py::module_& module, const char* name, const char* pilots, const char* summary)
 {
     block_class<Block, Base, gr::sync_block>(module, name, summary)
-        .def(py::init(&Block::make), "grid"_a, "cp_len"_a = 0, "oversampling"_a = 1, "signal_power"_a = 1.0, py::arg(pilots) = false)
+        .def(py::init(&Block::make),
+             "grid"_a,
+             "cp_len"_a = 0,
+             "oversampling"_a = 1,
+             "signal_power"_a = 1.0,
+             py::arg(pilots) = false)
         .def("signal_power", &Block::signal_power)
         .def("set_signal_power", &Block::set_signal_power, "signal_power"_a, unlocked);
 }
@@ -92,7 +140,8 @@ void bind_mapping(py::module_& module, const char* name, const char* summary)
 
 void bind_blocks(py::module_& module)
 {
-    block_class<amplifier_cc, gr::sync_block>(module, "amplifier_cc", "Passes samples through an amplifier, delayed by its lookahead.")
+    block_class<amplifier_cc, gr::sync_block>(
+        module, "amplifier_cc", "Passes samples through an amplifier, delayed by its lookahead.")
         .def(py::init(&amplifier_cc::make), "amplifier"_a)
         .def("amplifier", &amplifier_cc::amplifier)
         .def("set_amplifier", &amplifier_cc::set_amplifier, "amplifier"_a, unlocked)
@@ -100,12 +149,20 @@ void bind_blocks(py::module_& module)
 
     bind_distortion_blocks(module);
 
-    bind_ofdm<ofdm_modulator_vcc, gr::sync_interpolator>(module, "ofdm_modulator_vcc", "insert_pilots",
+    bind_ofdm<ofdm_modulator_vcc, gr::sync_interpolator>(
+        module,
+        "ofdm_modulator_vcc",
+        "insert_pilots",
         "Vectors of carriers to (fft_len + cp_len) * oversampling samples each.");
-    bind_ofdm<ofdm_demodulator_cvc, gr::sync_decimator>(module, "ofdm_demodulator_cvc", "remove_pilots",
+    bind_ofdm<ofdm_demodulator_cvc, gr::sync_decimator>(
+        module,
+        "ofdm_demodulator_cvc",
+        "remove_pilots",
         "Samples that start with a symbol's prefix, to vectors of carriers.");
-    bind_mapping<symbol_mapper_bvc, gr::sync_decimator>(module, "symbol_mapper_bvc", "Bits, one a byte, to vectors of data and pilots.");
-    bind_mapping<symbol_demapper_vcb, gr::sync_interpolator>(module, "symbol_demapper_vcb", "Vectors of carriers to the bits of the nearest points.");
+    bind_mapping<symbol_mapper_bvc, gr::sync_decimator>(
+        module, "symbol_mapper_bvc", "Bits, one a byte, to vectors of data and pilots.");
+    bind_mapping<symbol_demapper_vcb, gr::sync_interpolator>(
+        module, "symbol_demapper_vcb", "Vectors of carriers to the bits of the nearest points.");
 }
 
 } // namespace gr::declip::bindings

@@ -28,7 +28,8 @@ struct guarded {
 
     //! Calls action(in, out, symbols) without the GIL.
     template <class Out, class In, class Action>
-    py::array_t<Out> run(const array<In>& in, size_t symbols, const std::vector<py::ssize_t>& shape, Action action)
+    py::array_t<Out>
+    run(const array<In>& in, size_t symbols, const std::vector<py::ssize_t>& shape, Action action)
     {
         py::array_t<Out> out(shape);
         Out* const data = out.mutable_data();
@@ -60,7 +61,12 @@ py::ssize_t count_rows(const char* name, const complex_array& rows, size_t lengt
 py::ssize_t count_symbols(const char* name, const py::array& stream, size_t length)
 {
     if (stream.size() % length != 0)
-        refuse(name, " has ", stream.size(), " values; it must have a multiple of ", length, ", the length of a symbol");
+        refuse(name,
+               " has ",
+               stream.size(),
+               " values; it must have a multiple of ",
+               length,
+               ", the length of a symbol");
     return stream.size() / length;
 }
 
@@ -76,14 +82,20 @@ py::array_t<gr_complex> receive(guarded_receiver<Method>& self,
     if (channel) {
         const size_t rows = count_rows("channel", *channel, carriers);
         if (rows != 1 && rows != symbols)
-            refuse("channel has ", rows, " rows; it must have 1, or one for each of the ", symbols, " symbols");
+            refuse("channel has ",
+                   rows,
+                   " rows; it must have 1, or one for each of the ",
+                   symbols,
+                   " symbols");
         for (size_t i = 0; i < symbols; ++i)
             channels.push_back(channel->data() + i % rows * carriers);
     }
     size_t iterations = 0;
-    auto result = self.template run<gr_complex>(received, symbols, shape_of(received), [&](auto... buffers) {
-        iterations = self.kernel.process(buffers..., first_symbol, channel ? channels.data() : nullptr);
-    });
+    auto result =
+        self.template run<gr_complex>(received, symbols, shape_of(received), [&](auto... buffers) {
+            iterations =
+                self.kernel.process(buffers..., first_symbol, channel ? channels.data() : nullptr);
+        });
     self.iterations_run += iterations;
     return result;
 }
@@ -103,12 +115,29 @@ void bind_receiver(py::module_& module, const char* name, const char* summary)
                          int rounds,
                          std::optional<int> model_fft_len) {
                  return std::make_unique<self_type>(receiver_settings(
-                     Method, grid, labelled_points(constellation), model, iterations, threads,
+                     Method,
+                     grid,
+                     labelled_points(constellation),
+                     model,
+                     iterations,
+                     threads,
                      { { or_empty(weights), rounds, model_fft_len }, or_empty(weight_ranges) }));
              }),
-             "grid"_a, "constellation"_a, "amplifier"_a, "iterations"_a = 8, "threads"_a = 1, py::kw_only(),
-             "weights"_a = py::none(), "weight_ranges"_a = py::none(), "rounds"_a = 1, "model_fft_len"_a = py::none())
-        .def("process", &receive<Method>, "received"_a, "channel"_a = py::none(), "first_symbol"_a = 0,
+             "grid"_a,
+             "constellation"_a,
+             "amplifier"_a,
+             "iterations"_a = 8,
+             "threads"_a = 1,
+             py::kw_only(),
+             "weights"_a = py::none(),
+             "weight_ranges"_a = py::none(),
+             "rounds"_a = 1,
+             "model_fft_len"_a = py::none())
+        .def("process",
+             &receive<Method>,
+             "received"_a,
+             "channel"_a = py::none(),
+             "first_symbol"_a = 0,
              "Soft symbols. The channel is one row for all symbols, or a row for each.")
         .def("iterations_run", [](const self_type& self) { return self.iterations_run; });
 }
@@ -116,28 +145,47 @@ void bind_receiver(py::module_& module, const char* name, const char* summary)
 void bind_distortion(py::module_& module)
 {
     using stream = guarded<amplifier_stream>;
-    py::class_<stream>(module, "amplifier_stream", "An amplifier that keeps its memory between calls, as amplifier_cc does.")
+    py::class_<stream>(module,
+                       "amplifier_stream",
+                       "An amplifier that keeps its memory between calls, as amplifier_cc does.")
         .def(py::init<amplifier::sptr>(), "amplifier"_a)
-        .def("process",
-             [](stream& self, const complex_array& samples) {
-                 return self.run<gr_complex>(samples, samples.size(), shape_of(samples),
-                                             [&](auto... buffers) { self.kernel.process(buffers...); });
-             },
-             "samples"_a);
+        .def(
+            "process",
+            [](stream& self, const complex_array& samples) {
+                return self.run<gr_complex>(
+                    samples, samples.size(), shape_of(samples), [&](auto... buffers) {
+                        self.kernel.process(buffers...);
+                    });
+            },
+            "samples"_a);
 
     using filter = guarded<clip_filter>;
     py::class_<filter>(module, "clip_filter", "The kernel of clip_filter_vcvc.")
-        .def(py::init([](const carrier_grid& grid, const amplifier::sptr& model, int rounds, const optional_taps& weights, std::optional<int> model_fft_len) {
-                 return std::make_unique<filter>(distortion_settings{ grid, model, { or_empty(weights), rounds, model_fft_len } });
+        .def(py::init([](const carrier_grid& grid,
+                         const amplifier::sptr& model,
+                         int rounds,
+                         const optional_taps& weights,
+                         std::optional<int> model_fft_len) {
+                 return std::make_unique<filter>(distortion_settings{
+                     grid, model, { or_empty(weights), rounds, model_fft_len } });
              }),
-             "grid"_a, "amplifier"_a, "rounds"_a = 1, py::kw_only(), "weights"_a = py::none(), "model_fft_len"_a = py::none())
-        .def("process",
-             [](filter& self, const complex_array& symbols) {
-                 const size_t count = count_rows("symbols", symbols, self.kernel.settings().grid.size());
-                 return self.run<gr_complex>(symbols, count, shape_of(symbols),
-                                             [&](auto... buffers) { self.kernel.process(buffers...); });
-             },
-             "symbols"_a);
+             "grid"_a,
+             "amplifier"_a,
+             "rounds"_a = 1,
+             py::kw_only(),
+             "weights"_a = py::none(),
+             "model_fft_len"_a = py::none())
+        .def(
+            "process",
+            [](filter& self, const complex_array& symbols) {
+                const size_t count =
+                    count_rows("symbols", symbols, self.kernel.settings().grid.size());
+                return self.run<gr_complex>(
+                    symbols, count, shape_of(symbols), [&](auto... buffers) {
+                        self.kernel.process(buffers...);
+                    });
+            },
+            "symbols"_a);
 
     bind_receiver<cancellation::cnc>(module, "cnc_receiver", "The kernel of cnc_receiver_vcvc.");
     bind_receiver<cancellation::dar>(module, "dar_receiver", "The kernel of dar_receiver_vcvc.");
@@ -147,60 +195,94 @@ template <class Kernel>
 auto ofdm_class(py::module_& module, const char* name, const char* pilots, const char* summary)
 {
     return py::class_<guarded<Kernel>>(module, name, summary)
-        .def(py::init([](const carrier_grid& grid, int cp_len, int oversampling, double signal_power, bool data_only) {
-                 return std::make_unique<guarded<Kernel>>(ofdm_settings{ grid, cp_len, oversampling, signal_power, data_only });
+        .def(py::init([](const carrier_grid& grid,
+                         int cp_len,
+                         int oversampling,
+                         double signal_power,
+                         bool data_only) {
+                 return std::make_unique<guarded<Kernel>>(
+                     ofdm_settings{ grid, cp_len, oversampling, signal_power, data_only });
              }),
-             "grid"_a, "cp_len"_a = 0, "oversampling"_a = 1, "signal_power"_a = 1.0, py::arg(pilots) = false);
+             "grid"_a,
+             "cp_len"_a = 0,
+             "oversampling"_a = 1,
+             "signal_power"_a = 1.0,
+             py::arg(pilots) = false);
 }
 
 void bind_ofdm(py::module_& module)
 {
-    ofdm_class<ofdm_modulator>(module, "ofdm_modulator", "insert_pilots", "The kernel of ofdm_modulator_vcc.")
-        .def("process",
-             [](guarded<ofdm_modulator>& self, const complex_array& symbols, uint64_t first_symbol) {
-                 const ofdm_settings& settings = self.kernel.settings();
-                 const py::ssize_t count = count_rows("symbols", symbols, settings.item_len());
-                 return self.run<gr_complex>(symbols, count, { count * py::ssize_t(settings.symbol_len()) },
-                                             [&](auto... buffers) { self.kernel.process(buffers..., first_symbol); });
-             },
-             "symbols"_a, "first_symbol"_a = 0);
+    ofdm_class<ofdm_modulator>(
+        module, "ofdm_modulator", "insert_pilots", "The kernel of ofdm_modulator_vcc.")
+        .def(
+            "process",
+            [](guarded<ofdm_modulator>& self, const complex_array& symbols, uint64_t first_symbol) {
+                const ofdm_settings& settings = self.kernel.settings();
+                const py::ssize_t count = count_rows("symbols", symbols, settings.item_len());
+                return self.run<gr_complex>(
+                    symbols,
+                    count,
+                    { count * py::ssize_t(settings.symbol_len()) },
+                    [&](auto... buffers) { self.kernel.process(buffers..., first_symbol); });
+            },
+            "symbols"_a,
+            "first_symbol"_a = 0);
 
-    ofdm_class<ofdm_demodulator>(module, "ofdm_demodulator", "remove_pilots", "The kernel of ofdm_demodulator_cvc.")
-        .def("process",
-             [](guarded<ofdm_demodulator>& self, const complex_array& samples) {
-                 const ofdm_settings& settings = self.kernel.settings();
-                 const py::ssize_t count = count_symbols("samples", samples, settings.symbol_len());
-                 return self.run<gr_complex>(samples, count, { count, py::ssize_t(settings.item_len()) },
-                                             [&](auto... buffers) { self.kernel.process(buffers...); });
-             },
-             "samples"_a);
+    ofdm_class<ofdm_demodulator>(
+        module, "ofdm_demodulator", "remove_pilots", "The kernel of ofdm_demodulator_cvc.")
+        .def(
+            "process",
+            [](guarded<ofdm_demodulator>& self, const complex_array& samples) {
+                const ofdm_settings& settings = self.kernel.settings();
+                const py::ssize_t count = count_symbols("samples", samples, settings.symbol_len());
+                return self.run<gr_complex>(
+                    samples,
+                    count,
+                    { count, py::ssize_t(settings.item_len()) },
+                    [&](auto... buffers) { self.kernel.process(buffers...); });
+            },
+            "samples"_a);
 }
 
 void bind_mapper(py::module_& module)
 {
     using mapper = guarded<symbol_mapper>;
-    py::class_<mapper>(module, "symbol_mapper", "The kernel of symbol_mapper_bvc and symbol_demapper_vcb.")
-        .def(py::init([](const carrier_grid& grid, const digital::constellation_sptr& constellation) {
-                 return std::make_unique<mapper>(mapping_settings{ grid, labelled_points(constellation) });
-             }),
-             "grid"_a, "constellation"_a)
-        .def_property_readonly("bits_per_item", [](const mapper& self) { return self.kernel.settings().bits_per_item(); })
-        .def("map",
-             [](mapper& self, const array<uint8_t>& bits, uint64_t first_symbol) {
-                 const mapping_settings& settings = self.kernel.settings();
-                 const py::ssize_t count = count_symbols("bits", bits, settings.bits_per_item());
-                 return self.run<gr_complex>(bits, count, { count, py::ssize_t(settings.grid.size()) },
-                                             [&](auto... buffers) { self.kernel.map(buffers..., first_symbol); });
-             },
-             "bits"_a, "first_symbol"_a = 0)
-        .def("demap",
-             [](mapper& self, const complex_array& symbols) {
-                 const mapping_settings& settings = self.kernel.settings();
-                 const py::ssize_t count = count_rows("symbols", symbols, settings.grid.size());
-                 return self.run<uint8_t>(symbols, count, { count * py::ssize_t(settings.bits_per_item()) },
-                                          [&](auto... buffers) { self.kernel.demap(buffers...); });
-             },
-             "symbols"_a);
+    py::class_<mapper>(
+        module, "symbol_mapper", "The kernel of symbol_mapper_bvc and symbol_demapper_vcb.")
+        .def(py::init(
+                 [](const carrier_grid& grid, const digital::constellation_sptr& constellation) {
+                     return std::make_unique<mapper>(
+                         mapping_settings{ grid, labelled_points(constellation) });
+                 }),
+             "grid"_a,
+             "constellation"_a)
+        .def_property_readonly(
+            "bits_per_item",
+            [](const mapper& self) { return self.kernel.settings().bits_per_item(); })
+        .def(
+            "map",
+            [](mapper& self, const array<uint8_t>& bits, uint64_t first_symbol) {
+                const mapping_settings& settings = self.kernel.settings();
+                const py::ssize_t count = count_symbols("bits", bits, settings.bits_per_item());
+                return self.run<gr_complex>(
+                    bits,
+                    count,
+                    { count, py::ssize_t(settings.grid.size()) },
+                    [&](auto... buffers) { self.kernel.map(buffers..., first_symbol); });
+            },
+            "bits"_a,
+            "first_symbol"_a = 0)
+        .def(
+            "demap",
+            [](mapper& self, const complex_array& symbols) {
+                const mapping_settings& settings = self.kernel.settings();
+                const py::ssize_t count = count_rows("symbols", symbols, settings.grid.size());
+                return self.run<uint8_t>(symbols,
+                                         count,
+                                         { count * py::ssize_t(settings.bits_per_item()) },
+                                         [&](auto... buffers) { self.kernel.demap(buffers...); });
+            },
+            "symbols"_a);
 }
 
 } // namespace

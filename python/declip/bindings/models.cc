@@ -27,11 +27,18 @@ void bind_grid(py::module_& module)
 Carriers go from -fft_len/2 to fft_len - 1, with 0 at DC. A vector item holds them in the order
 given, pilots included. pilot_symbols is one row of a value for each pilot, or several rows that
 symbols take in turn.)")
-        .def(py::init<int, ints, ints, rows>(), "fft_len"_a, "carriers"_a, "pilot_carriers"_a = ints{}, "pilot_symbols"_a = rows{})
+        .def(py::init<int, ints, ints, rows>(),
+             "fft_len"_a,
+             "carriers"_a,
+             "pilot_carriers"_a = ints{},
+             "pilot_symbols"_a = rows{})
         .def(py::init([](int fft_len, ints carriers, ints pilots, std::vector<gr_complex> row) {
                  return carrier_grid(fft_len, carriers, pilots, { row });
              }),
-             "fft_len"_a, "carriers"_a, "pilot_carriers"_a, "pilot_symbols"_a)
+             "fft_len"_a,
+             "carriers"_a,
+             "pilot_carriers"_a,
+             "pilot_symbols"_a)
         .def("__len__", &carrier_grid::size)
         .def_property_readonly("fft_len", &carrier_grid::fft_len)
         .def_property_readonly("carriers", &carrier_grid::carriers)
@@ -41,7 +48,8 @@ symbols take in turn.)")
         .def_property_readonly("data_positions", &carrier_grid::data_positions)
         .def_property_readonly("pilot_positions", &carrier_grid::pilot_positions);
 
-    module.def("qam", &qam, "order"_a, "Gray-labelled QAM of unit mean power, with 4 to 4096 points.");
+    module.def(
+        "qam", &qam, "order"_a, "Gray-labelled QAM of unit mean power, with 4 to 4096 points.");
 }
 
 void bind_amplifier(py::module_& module)
@@ -50,62 +58,100 @@ void bind_amplifier(py::module_& module)
         .def_property_readonly("input_power", &amplifier::input_power)
         .def_property_readonly("memory", &amplifier::memory)
         .def_property_readonly("lookahead", &amplifier::lookahead)
-        .def("bussgang_gain",
-             [](const amplifier& model, std::optional<double> power) {
-                 return model.bussgang_gain(power.value_or(model.input_power()));
-             },
-             "input_power"_a = py::none(),
-             "E[conj(x) y] / E[|x|^2] for a narrowband Gaussian input.")
-        .def("bussgang_gains",
-             [](const amplifier& model, const std::vector<double>& frequencies, const std::vector<double>& powers) {
-                 return to_array(model.bussgang_gains(frequencies, powers));
-             },
-             "frequencies"_a, "powers"_a,
-             "The Bussgang gain of each carrier, given its cycles a sample and its input power.")
-        .def("with_ibo_db", &amplifier::with_ibo_db, "ibo_db"_a, "The same model at another back-off.")
-        .def("as_pmt", [](const amplifier::sptr& model) { return pmt::make_any(model); },
-             "The value for the `amplifier` key of a `cmd` message.")
-        .def("__call__",
-             [](const amplifier::sptr& model, const array<gr_complex>& samples) {
-                 if (samples.ndim() > 1 && !model->is_memoryless())
-                     refuse("samples has ", samples.ndim(), " dimensions; for a model with memory it must have 1");
-                 py::array_t<gr_complex> out(shape_of(samples));
-                 gr_complex* const data = out.mutable_data();
-                 {
-                     const py::gil_scoped_release unlocked;
-                     amplify(model, samples.data(), data, samples.size());
-                 }
-                 return out;
-             },
-             "samples"_a,
-             "The output for samples with silence on both sides, with no delay.");
+        .def(
+            "bussgang_gain",
+            [](const amplifier& model, std::optional<double> power) {
+                return model.bussgang_gain(power.value_or(model.input_power()));
+            },
+            "input_power"_a = py::none(),
+            "E[conj(x) y] / E[|x|^2] for a narrowband Gaussian input.")
+        .def(
+            "bussgang_gains",
+            [](const amplifier& model,
+               const std::vector<double>& frequencies,
+               const std::vector<double>& powers) {
+                return to_array(model.bussgang_gains(frequencies, powers));
+            },
+            "frequencies"_a,
+            "powers"_a,
+            "The Bussgang gain of each carrier, given its cycles a sample and its input power.")
+        .def("with_ibo_db",
+             &amplifier::with_ibo_db,
+             "ibo_db"_a,
+             "The same model at another back-off.")
+        .def(
+            "as_pmt",
+            [](const amplifier::sptr& model) { return pmt::make_any(model); },
+            "The value for the `amplifier` key of a `cmd` message.")
+        .def(
+            "__call__",
+            [](const amplifier::sptr& model, const array<gr_complex>& samples) {
+                if (samples.ndim() > 1 && !model->is_memoryless())
+                    refuse("samples has ",
+                           samples.ndim(),
+                           " dimensions; for a model with memory it must have 1");
+                py::array_t<gr_complex> out(shape_of(samples));
+                gr_complex* const data = out.mutable_data();
+                {
+                    const py::gil_scoped_release unlocked;
+                    amplify(model, samples.data(), data, samples.size());
+                }
+                return out;
+            },
+            "samples"_a,
+            "The output for samples with silence on both sides, with no delay.");
 }
 
 void bind_saturating(py::module_& module)
 {
     const gr_complexd one = 1;
-    model_class<saturating_amplifier, amplifier>(module, "saturating_amplifier",
+    model_class<saturating_amplifier, amplifier>(
+        module,
+        "saturating_amplifier",
         "A curve that saturates ibo_db above input_power, followed by a complex gain.")
         .def_property_readonly("ibo_db", &saturating_amplifier::ibo_db)
         .def_property_readonly("gain", &saturating_amplifier::gain)
         .def_property_readonly("saturation_amplitude", &saturating_amplifier::saturation_amplitude);
 
-    model_class<soft_limiter, saturating_amplifier>(module, "soft_limiter", "Limits the envelope and keeps the phase.")
-        .def(py::init<double, double, gr_complexd>(), "ibo_db"_a, "input_power"_a = 1.0, "gain"_a = one);
+    model_class<soft_limiter, saturating_amplifier>(
+        module, "soft_limiter", "Limits the envelope and keeps the phase.")
+        .def(py::init<double, double, gr_complexd>(),
+             "ibo_db"_a,
+             "input_power"_a = 1.0,
+             "gain"_a = one);
 
-    model_class<rapp, saturating_amplifier>(module, "rapp", "y = x / (1 + (|x| / A)^(2p))^(1 / (2p)), with smoothness p.")
-        .def(py::init<double, double, double, gr_complexd>(), "ibo_db"_a, "smoothness"_a, "input_power"_a = 1.0, "gain"_a = one)
+    model_class<rapp, saturating_amplifier>(
+        module, "rapp", "y = x / (1 + (|x| / A)^(2p))^(1 / (2p)), with smoothness p.")
+        .def(py::init<double, double, double, gr_complexd>(),
+             "ibo_db"_a,
+             "smoothness"_a,
+             "input_power"_a = 1.0,
+             "gain"_a = one)
         .def_property_readonly("smoothness", &rapp::smoothness);
 
     const saleh_coefficients usual;
-    model_class<saleh, saturating_amplifier> tube(module, "saleh", "A travelling-wave tube whose output peaks at the saturation amplitude.");
-    tube.def(py::init([](double ibo_db, double input_power, gr_complexd gain, double alpha_a, double beta_a, double alpha_phi, double beta_phi) {
+    model_class<saleh, saturating_amplifier> tube(
+        module, "saleh", "A travelling-wave tube whose output peaks at the saturation amplitude.");
+    tube.def(py::init([](double ibo_db,
+                         double input_power,
+                         gr_complexd gain,
+                         double alpha_a,
+                         double beta_a,
+                         double alpha_phi,
+                         double beta_phi) {
                  return saleh(ibo_db, { alpha_a, beta_a, alpha_phi, beta_phi }, input_power, gain);
              }),
-             "ibo_db"_a, "input_power"_a = 1.0, "gain"_a = one, py::kw_only(),
-             "alpha_a"_a = usual.alpha_a, "beta_a"_a = usual.beta_a, "alpha_phi"_a = usual.alpha_phi, "beta_phi"_a = usual.beta_phi);
-    const auto add = [&](const char* name, double saleh_coefficients::*member) {
-        tube.def_property_readonly(name, [member](const saleh& model) { return model.coefficients().*member; });
+             "ibo_db"_a,
+             "input_power"_a = 1.0,
+             "gain"_a = one,
+             py::kw_only(),
+             "alpha_a"_a = usual.alpha_a,
+             "beta_a"_a = usual.beta_a,
+             "alpha_phi"_a = usual.alpha_phi,
+             "beta_phi"_a = usual.beta_phi);
+    const auto add = [&](const char* name, double saleh_coefficients::* member) {
+        tube.def_property_readonly(
+            name, [member](const saleh& model) { return model.coefficients().*member; });
     };
     add("alpha_a", &saleh_coefficients::alpha_a);
     add("beta_a", &saleh_coefficients::beta_a);
@@ -117,26 +163,44 @@ void bind_measured(py::module_& module)
 {
     using doubles = std::vector<double>;
     using complexes = std::vector<gr_complexd>;
-    model_class<table_amplifier, amplifier>(module, "table_amplifier",
+    model_class<table_amplifier, amplifier>(
+        module,
+        "table_amplifier",
         "Measured AM/AM and AM/PM curves. Beyond the last row the output stays as it is there.")
-        .def(py::init<doubles, doubles, doubles, double>(), "input_amplitudes"_a, "output_amplitudes"_a, "phases_deg"_a = doubles{}, "input_power"_a = 1.0)
+        .def(py::init<doubles, doubles, doubles, double>(),
+             "input_amplitudes"_a,
+             "output_amplitudes"_a,
+             "phases_deg"_a = doubles{},
+             "input_power"_a = 1.0)
         .def_property_readonly("input_amplitudes", &table_amplifier::input_amplitudes)
         .def_property_readonly("output_amplitudes", &table_amplifier::output_amplitudes)
         .def_property_readonly("phases_deg", &table_amplifier::phases_deg);
 
-    model_class<memory_polynomial, amplifier>(module, "memory_polynomial", R"(The generalised memory polynomial.
+    model_class<memory_polynomial, amplifier>(
+        module, "memory_polynomial", R"(The generalised memory polynomial.
 
 Each term is (lag, envelope_lag, power) and adds coefficient * x[n - lag] *
 |x[n - envelope_lag]|^power. Given max_amplitude, x is the input limited to it.)")
-        .def(py::init<std::vector<memory_polynomial::term>, complexes, double, std::optional<double>>(),
-             "terms"_a, "coefficients"_a, "input_power"_a = 1.0, "max_amplitude"_a = py::none())
+        .def(py::init<std::vector<memory_polynomial::term>,
+                      complexes,
+                      double,
+                      std::optional<double>>(),
+             "terms"_a,
+             "coefficients"_a,
+             "input_power"_a = 1.0,
+             "max_amplitude"_a = py::none())
         .def_property_readonly("terms", &memory_polynomial::terms)
         .def_property_readonly("coefficients", &memory_polynomial::coefficients)
         .def_property_readonly("max_amplitude", &memory_polynomial::max_amplitude);
 
-    model_class<polynomial_amplifier, memory_polynomial>(module, "polynomial_amplifier",
+    model_class<polynomial_amplifier, memory_polynomial>(
+        module,
+        "polynomial_amplifier",
         "y = x * (c[0] + c[1] |x| + c[2] |x|^2 + ...), with x limited to max_amplitude if given.")
-        .def(py::init<complexes, double, std::optional<double>>(), "coefficients"_a, "input_power"_a = 1.0, "max_amplitude"_a = py::none());
+        .def(py::init<complexes, double, std::optional<double>>(),
+             "coefficients"_a,
+             "input_power"_a = 1.0,
+             "max_amplitude"_a = py::none());
 }
 
 } // namespace

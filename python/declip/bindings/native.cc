@@ -13,9 +13,12 @@ PYBIND11_MODULE(_native, module)
     py::module_::import("gnuradio.digital");
 
     module.attr("__version__") = DECLIP_VERSION;
-    module.def("simd_targets", &simd_targets, "The instruction sets that can run here, best first.");
+    module.def(
+        "simd_targets", &simd_targets, "The instruction sets that can run here, best first.");
     module.def("simd_target", &simd_target, "The instruction set in use.");
-    module.def("set_simd_target", &set_simd_target, "name"_a = "",
+    module.def("set_simd_target",
+               &set_simd_target,
+               "name"_a = "",
                "Use one of simd_targets(), or by default the best. Call it before making blocks.");
     bind_models(module);
     bind_blocks(module);

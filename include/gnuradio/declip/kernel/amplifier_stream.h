@@ -26,6 +26,7 @@ private:
 };
 
 //! Amplifies a signal that has silence on both sides, with no delay.
-DECLIP_API void amplify(const amplifier::sptr& model, const gr_complex* in, gr_complex* out, size_t n);
+DECLIP_API void
+amplify(const amplifier::sptr& model, const gr_complex* in, gr_complex* out, size_t n);
 
 } // namespace gr::declip::kernel
