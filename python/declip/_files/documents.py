@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Parses JSON and TOML files, however an editor has saved them."""
+
+import json
+import os
+import sys
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from .._captures import content
+from .._types import PathLike
+
+_MAX_BYTES = 16 << 20
+
+
+@contextmanager
+def blaming(path: PathLike) -> Iterator[None]:
+    """Put the file's name before the message of a ValueError."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"{os.fspath(path)}: {error}") from None
+
+
+def read_json(path: PathLike) -> Any:
+    """Return the value in a JSON file. Errors do not name the file; see `blaming`."""
+    return _parse(path, "JSON", json.loads)
+
+
+def read_toml(path: PathLike) -> Any:
+    """Return the table in a TOML file. Errors do not name the file; see `blaming`."""
+    if sys.version_info >= (3, 11):
+        import tomllib
+    else:
+        import tomli as tomllib
+    return _parse(path, "TOML", tomllib.loads)
+
+
+def _parse(path: PathLike, language: str, parse: Callable[[str], Any]) -> Any:
+    with Path(path).open("rb") as stream:
+        data = stream.read(_MAX_BYTES + 1)
+    head = data[: content.HEAD_BYTES]
+    if head and (kind := content.identify(head)) != content.TEXT:
+        raise ValueError(f"holds {kind}, not {language}")
+    if len(data) > _MAX_BYTES:
+        raise ValueError(f"is larger than {_MAX_BYTES >> 20} MiB, the limit for a {language} file")
+    text = data.decode(content.text_encoding(head), "replace")
+    if not text.strip():
+        raise ValueError("the file is empty")
+    try:
+        return parse(text.replace("\r\n", "\n").replace("\r", "\n"))
+    except (ValueError, RecursionError) as error:
+        raise ValueError(f"is cut short or is not {language} ({error})") from None

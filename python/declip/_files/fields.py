@@ -1,0 +1,114 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Checks the keys and types of a parsed table, with messages that name the key."""
+
+import difflib
+import math
+from collections.abc import Callable, Collection
+from typing import Any, NoReturn, TypeVar
+
+T = TypeVar("T")
+# Takes a key's name and its value; returns the value converted, or refuses it.
+Reader = Callable[[str, Any], T]
+
+
+def refuse(name: str, value: object, allowed: str) -> NoReturn:
+    """Raise the ValueError that every parameter check of the package raises."""
+    shown = repr(value)
+    shown = shown if len(shown) <= 60 else shown[:57] + "..."
+    raise ValueError(f"{name} is {shown}; it must be {allowed}")
+
+
+class Fields:
+    """A table whose keys must all be among `keys`."""
+
+    def __init__(self, table: Any, keys: Collection[str], name: str = "") -> None:
+        if not isinstance(table, dict):
+            refuse(name or "the content", table, "a table of keys and values")
+        self._table = table
+        self._prefix = f"{name}." if name else ""
+        for key in table:
+            if key not in keys:
+                nearest = difflib.get_close_matches(str(key).lower(), keys, 1, 0)[0]
+                raise ValueError(
+                    f"unknown key {self._prefix + str(key)!r:.60}; the nearest is "
+                    f"{nearest!r} (the keys are {', '.join(keys)})"
+                )
+
+    def __contains__(self, key: str) -> bool:
+        return self._table.get(key) is not None
+
+    def need(self, key: str, read: Reader[T]) -> T:
+        """Return the value of a key that must be there."""
+        if key not in self:
+            raise ValueError(f"the key {self._prefix + key!r} is missing")
+        return read(self._prefix + key, self._table[key])
+
+    def get(self, key: str, read: Reader[T], default: T) -> T:
+        """Return the value of an optional key."""
+        return self.need(key, read) if key in self else default
+
+
+def anything(name: str, value: Any) -> Any:
+    """Leave a value to be checked later."""
+    return value
+
+
+def real(name: str, value: Any) -> float:
+    """Read a finite number."""
+    if type(value) not in (int, float) or not abs(value) < 1e300:
+        refuse(name, value, "a finite number")
+    return float(value)
+
+
+def positive(name: str, value: Any) -> float:
+    """Read a number above zero."""
+    if not real(name, value) > 0:
+        refuse(name, value, "above 0")
+    return float(value)
+
+
+def whole_in(lowest: int, highest: int) -> Reader[int]:
+    """Make a reader of whole numbers, which may be written as 1e6 or 64.0."""
+
+    def read(name: str, value: Any) -> int:
+        is_number = type(value) in (int, float)
+        if not (is_number and lowest <= value <= highest and value == math.floor(value)):
+            refuse(name, value, f"a whole number from {lowest} to {highest}")
+        return int(value)
+
+    return read
+
+
+whole = whole_in(-(2**31) + 1, 2**31 - 1)
+
+
+def complex_number(name: str, value: Any) -> complex:
+    """Read a real number, or the pair [real, imaginary]."""
+    if not isinstance(value, list):
+        return real(name, value)
+    if len(value) != 2:
+        refuse(name, value, "a number or a pair [real, imaginary]")
+    return complex(real(name, value[0]), real(name, value[1]))
+
+
+def one_of(choices: Collection[str]) -> Reader[str]:
+    """Make a reader of a word, in any letter case and with "_" or " " for "-"."""
+
+    def read(name: str, value: Any) -> str:
+        word = str(value).strip().lower().replace("_", "-").replace(" ", "-")
+        if word not in choices:
+            refuse(name, value, "one of " + ", ".join(map(repr, choices)))
+        return word
+
+    return read
+
+
+def list_of(read_item: Reader[T], length: int | None = None) -> Reader[list[T]]:
+    """Make a reader of a list."""
+
+    def read(name: str, value: Any) -> list[T]:
+        if not isinstance(value, list) or length not in (None, len(value)):
+            refuse(name, value, "a list" if length is None else f"a list of {length} values")
+        return [read_item(f"{name}[{k}]", item) for k, item in enumerate(value)]
+
+    return read

@@ -1,0 +1,117 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Fit an amplifier model to captures of its input and output."""
+
+import argparse
+import cmath
+import math
+from pathlib import Path
+from typing import Any
+
+from .._amplifier_files import save_amplifier
+from .._captures import Capture, open_capture
+from .._fitting import MODELS, AmplifierFit, fit_amplifier
+from .._native import memory_polynomial
+from .._units import to_db
+from ._common import check_outputs, in_range, picture, print_json
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("sent", type=Path, metavar="SENT", help="the input: CSV, SigMF, complex64, .npy or .mat")
+    add("received", type=Path, metavar="RECEIVED", help="the output, at any delay and gain")
+    add("--out", type=Path, required=True, metavar="MODEL.json", help="the model to write")
+    add(
+        "--model",
+        choices=("auto", *MODELS),
+        default="auto",
+        help="gmp is the generalised memory polynomial (default: the simplest that fits)",
+    )
+    add("--memory", type=in_range(0, 128), default=24, help="gmp's longest lag (default: 24)")
+    add("--max-power", type=in_range(0, 15), default=7, help="of the envelope (default: 7)")
+    add("--max-terms", type=in_range(1, 4096), default=128, help="of gmp (default: 128)")
+    add(
+        "--max-samples",
+        type=in_range(1000, 1 << 26),
+        default=1 << 19,
+        help="how much of each capture to read (default: 524288)",
+    )
+    add(
+        "--sample-rate-hz",
+        type=in_range(1e-3, 1e15),
+        help="for the model file and the plot, if the captures do not state it",
+    )
+    add("--plot", type=picture, metavar="FILE", help="draw AM/AM, AM/PM and the spectra")
+    add("--json", action="store_true", help="print the report as JSON")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    check_outputs([arguments.out, arguments.plot], [arguments.sent, arguments.received])
+    captures = open_capture(arguments.sent), open_capture(arguments.received)
+    rate_hz = _sample_rate(captures, arguments.sample_rate_hz)
+    sent, received = (capture.read(arguments.max_samples) for capture in captures)
+    try:
+        fit = fit_amplifier(
+            sent,
+            received,
+            arguments.model,
+            memory=arguments.memory,
+            max_power=arguments.max_power,
+            max_terms=arguments.max_terms,
+        )
+    except ValueError as error:
+        limited = arguments.max_samples in (len(sent), len(received))
+        hint = f"; read {arguments.max_samples} samples (see --max-samples)" if limited else ""
+        raise ValueError(f"{arguments.sent} and {arguments.received}: {error}{hint}") from None
+
+    save_amplifier(fit.amplifier, arguments.out, sample_rate_hz=rate_hz)
+    if arguments.plot:
+        from .._plots.amplifier_fit import plot_fit
+
+        plot_fit(arguments.plot, fit, rate_hz)
+    if arguments.json:
+        print_json(_report(fit))
+    else:
+        _print_report(_report(fit))
+        print("Wrote", " and ".join(map(str, filter(None, (arguments.out, arguments.plot)))))
+    return 0
+
+
+def _sample_rate(captures: tuple[Capture, Capture], given_hz: float | None) -> float | None:
+    stated = [(str(capture.path), capture.sample_rate_hz) for capture in captures]
+    rates = [(name, rate) for name, rate in [*stated, ("--sample-rate-hz", given_hz)] if rate]
+    for name, rate in rates[1:]:
+        if not math.isclose(rate, rates[0][1], rel_tol=1e-5):
+            raise ValueError(
+                f"the sample rates differ: {rates[0][0]} says {rates[0][1]:.9g} Hz and {name} "
+                f"says {rate:.9g} Hz"
+            )
+    return rates[0][1] if rates else None
+
+
+def _report(fit: AmplifierFit) -> dict[str, Any]:
+    amplifier = fit.amplifier
+    return {
+        "model": fit.model,
+        "terms": len(amplifier.terms) if isinstance(amplifier, memory_polynomial) else None,
+        "delay": fit.delay,
+        "removed_delay": fit.removed_delay,
+        "gain_db": to_db(abs(fit.gain) ** 2),
+        "phase_deg": math.degrees(cmath.phase(fit.gain)),
+        "nmse_db": fit.nmse_db,
+        "linear_nmse_db": fit.linear_nmse_db,
+        "fitted_samples": fit.fitted_samples,
+        "held_out_samples": fit.held_out_samples,
+    }
+
+
+def _print_report(report: dict[str, Any]) -> None:
+    removed = report["removed_delay"]
+    advice = f" (to recover a capture that shares it: --delay {removed:.3f})" if removed else ""
+    terms = f", {report['terms']} terms" if report["terms"] else ""
+    print(f"Delay  {report['delay']:.3f} samples{advice}")
+    print(f"Gain   {report['gain_db']:.2f} dB at {report['phase_deg']:.1f} degrees")
+    print(f"Model  {report['model']}{terms}, fitted on {report['fitted_samples']:,} samples")
+    print(
+        f"NMSE   {report['nmse_db']:.1f} dB on {report['held_out_samples']:,} held-out samples "
+        f"({report['linear_nmse_db']:.1f} dB with the gain alone)"
+    )

@@ -1,0 +1,60 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Chooses the command, and turns bad input into one message and exit status 2."""
+
+import argparse
+import os
+import signal
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from gnuradio import gr
+
+from .._native import __version__
+from . import _demo, _fit, _recover
+
+_COMMANDS = {"demo": _demo, "fit": _fit, "recover": _recover}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        self.exit(2, f"{self.prog}: {message} (see {self.prog} --help)\n")
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    parser = _Parser(
+        prog="declip",
+        description="Let a transmitter clip, and remove the distortion in the receiver.",
+    )
+    parser.add_argument("--version", action="version", version=f"gr-declip {__version__}")
+    commands = parser.add_subparsers(dest="command", metavar="COMMAND", required=True)
+    for name, module in _COMMANDS.items():
+        # An abbreviation that works today would break when an option is added.
+        module.add_arguments(
+            commands.add_parser(
+                name, help=module.__doc__, description=module.__doc__, allow_abbrev=False
+            )
+        )
+    arguments = parser.parse_args(argv)
+
+    # GNU Radio logs to standard output, and warns whenever it rounds a buffer's size up.
+    gr.logging().set_default_level(gr.log_levels.err)
+    try:
+        status: int = _COMMANDS[arguments.command].run(arguments)
+        sys.stdout.flush()
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 128 + signal.SIGPIPE
+    except (OSError, ValueError) as error:
+        print(f"declip {arguments.command}: {_cause(error)}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 128 + signal.SIGINT
+    return status
+
+
+def _cause(error: Exception) -> str:
+    if isinstance(error, OSError) and error.filename:
+        return f"{error.filename}: {error.strerror}"
+    return str(error)

@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Cancel an amplifier's distortion in a capture, and report EVM and bit errors."""
+
+import argparse
+import sys
+from contextlib import ExitStack
+from pathlib import Path
+from typing import Any
+
+from .._amplifier_files import load_with_sample_rate
+from .._captures import open_capture
+from .._files import atomic
+from .._ofdm_link import RECEIVERS
+from .._recovery import Recovery, Score, recover
+from .._recovery.recover import check_sample_rate
+from .._waveform import load_waveform
+from ._common import check_outputs, in_range, picture, print_json
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("received", type=Path, metavar="RECEIVED", help="CSV, SigMF, complex64, .npy or .mat")
+    add("--waveform", type=Path, required=True, metavar="W.toml", help="the OFDM layout")
+    add("--amplifier", type=Path, required=True, metavar="MODEL.json", help="from declip fit")
+    add("--reference", type=Path, metavar="SENT", help="what was sent, for scoring only")
+    add("--method", choices=RECEIVERS, default="cnc", help="default: cnc")
+    add("--iterations", type=in_range(0, 10000), default=8, help="cancellations (default: 8)")
+    add("--threads", type=in_range(1, 256), default=1, help="of the receiver (default: 1)")
+    add("--delay", type=float, default=0.0, help="the sample at which the first symbol starts")
+    add("--gain-db", type=float, default=0.0, help="of RECEIVED over the model's output")
+    add("--symbols-out", type=Path, metavar="F.cf32", help="write the soft symbols as complex64")
+    add("--plot", type=picture, metavar="FILE", help="draw both constellations")
+    add("--json", action="store_true", help="print the report as JSON")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    inputs = [arguments.received, arguments.waveform, arguments.amplifier, arguments.reference]
+    check_outputs([arguments.symbols_out, arguments.plot], inputs)
+    received = open_capture(arguments.received)
+    reference = open_capture(arguments.reference) if arguments.reference else None
+    waveform = load_waveform(arguments.waveform)
+    amplifier, model_rate_hz = load_with_sample_rate(arguments.amplifier)
+    if amplifier.memory or amplifier.lookahead:
+        check_sample_rate(str(arguments.amplifier), model_rate_hz, waveform)
+
+    with ExitStack() as files:
+        out = arguments.symbols_out and files.enter_context(atomic.replacing(arguments.symbols_out))
+        result = recover(
+            received,
+            waveform,
+            amplifier,
+            reference=reference,
+            method=arguments.method,
+            iterations=arguments.iterations,
+            threads=arguments.threads,
+            delay=arguments.delay,
+            gain_db=arguments.gain_db,
+            on_symbols=out and (lambda symbols: out.write(symbols.astype("<c8").tobytes())),
+        )
+
+    scores = {"Before": result.before, "After": result.after}
+    if arguments.plot:
+        from .._plots.constellations import plot_constellations
+
+        clouds = {f"{name}: {_summary(score)}": score.points for name, score in scores.items()}
+        plot_constellations(arguments.plot, received.path.name, clouds, waveform.constellation)
+    if arguments.json:
+        print_json(_report(result))
+    else:
+        against = "" if reference else "; EVM is against the nearest points"
+        print(f"{result.symbols:,} symbols, {result.bits:,} bits{against}")
+        for name, score in scores.items():
+            print(f"{name + ' cancellation:':21}{_summary(score)}")
+    for warning in _warnings(result):
+        print(f"declip recover: warning: {warning}", file=sys.stderr)
+    return 0
+
+
+def _summary(score: Score) -> str:
+    errors = "" if score.bit_errors is None else f", {score.bit_errors:,} bit errors"
+    return f"EVM {score.evm_db:.1f} dB{errors}"
+
+
+def _report(result: Recovery) -> dict[str, Any]:
+    return {
+        "symbols": result.symbols,
+        "bits": result.bits,
+        "before": {"evm_db": result.before.evm_db, "bit_errors": result.before.bit_errors},
+        "after": {"evm_db": result.after.evm_db, "bit_errors": result.after.bit_errors},
+        "unscored_symbols": result.unscored_symbols,
+        "spare_samples": result.spare_samples,
+    }
+
+
+def _warnings(result: Recovery) -> list[str]:
+    warnings = []
+    if result.spare_samples:
+        warnings.append(
+            f"the last {result.spare_samples:,} samples make no whole symbol and were left out; "
+            "the capture may be cut short"
+        )
+    if result.unscored_symbols:
+        warnings.append(
+            f"{result.unscored_symbols:,} symbols are silent or not finite, and were not scored"
+        )
+    if result.after.evm_db > result.before.evm_db + 0.1:
+        warnings.append(
+            "cancellation made the EVM worse; check the model, the waveform, --delay and --gain-db"
+        )
+    return warnings

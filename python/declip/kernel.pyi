@@ -1,0 +1,75 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from ._native import amplifier, carrier_grid
+from ._types import Complexes, Constellation, Samples
+
+class amplifier_stream:
+    def __init__(self, amplifier: amplifier) -> None: ...
+    def process(self, samples: ArrayLike) -> Samples: ...
+
+class clip_filter:
+    def __init__(
+        self,
+        grid: carrier_grid,
+        amplifier: amplifier,
+        rounds: int = 1,
+        *,
+        weights: Complexes | None = None,
+        model_fft_len: int | None = None,
+    ) -> None: ...
+    def process(self, symbols: ArrayLike) -> Samples: ...
+
+class _Receiver:
+    def __init__(
+        self,
+        grid: carrier_grid,
+        constellation: Constellation,
+        amplifier: amplifier,
+        iterations: int = 8,
+        threads: int = 1,
+        *,
+        weights: Complexes | None = None,
+        weight_ranges: Sequence[tuple[int, int]] | None = None,
+        rounds: int = 1,
+        model_fft_len: int | None = None,
+    ) -> None: ...
+    def process(
+        self, received: ArrayLike, channel: ArrayLike | None = None, first_symbol: int = 0
+    ) -> Samples: ...
+    def iterations_run(self) -> int: ...
+
+class cnc_receiver(_Receiver): ...
+class dar_receiver(_Receiver): ...
+
+class ofdm_modulator:
+    def __init__(
+        self,
+        grid: carrier_grid,
+        cp_len: int = 0,
+        oversampling: int = 1,
+        signal_power: float = 1.0,
+        insert_pilots: bool = False,
+    ) -> None: ...
+    def process(self, symbols: ArrayLike, first_symbol: int = 0) -> Samples: ...
+
+class ofdm_demodulator:
+    def __init__(
+        self,
+        grid: carrier_grid,
+        cp_len: int = 0,
+        oversampling: int = 1,
+        signal_power: float = 1.0,
+        remove_pilots: bool = False,
+    ) -> None: ...
+    def process(self, samples: ArrayLike) -> Samples: ...
+
+class symbol_mapper:
+    def __init__(self, grid: carrier_grid, constellation: Constellation) -> None: ...
+    @property
+    def bits_per_item(self) -> int: ...
+    def map(self, bits: ArrayLike, first_symbol: int = 0) -> Samples: ...
+    def demap(self, symbols: ArrayLike) -> NDArray[np.uint8]: ...
