@@ -90,7 +90,6 @@ outputs:
 -   domain: stream
     label: bits
     dtype: byte
-    optional: true
 -   domain: stream
     label: symbols
     dtype: complex

@@ -87,11 +87,12 @@ def load_with_sample_rate(path: PathLike) -> tuple[_native.amplifier, float | No
 
 def describe(amplifier: _native.amplifier) -> dict[str, Any]:
     """Return the name of a model under "model", and its parameters."""
-    for name, model in _MODELS.items():
-        if type(amplifier) is model.make:
-            keys = ("input_power", *model.required, *model.optional)
-            return {"model": name} | {key: getattr(amplifier, key) for key in keys}
-    fields.refuse("amplifier", amplifier, "one of the module's amplifier models")
+    names = {model.make: name for name, model in _MODELS.items()}
+    if type(amplifier) not in names:
+        fields.refuse("amplifier", amplifier, "one of the module's amplifier models")
+    name = names[type(amplifier)]
+    keys = ("input_power", *_MODELS[name].required, *_MODELS[name].optional)
+    return {"model": name} | {key: getattr(amplifier, key) for key in keys}
 
 
 def build(table: dict[str, Any]) -> _native.amplifier:

@@ -1,0 +1,164 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What every block promises. A block joins by being listed in support/catalogue.py."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+
+import numpy as np
+import pmt
+import pytest
+import yaml
+from gnuradio import declip, gr
+
+from support import flow
+from support.catalogue import BLOCKS
+from support.paths import ROOT
+
+every_block = pytest.mark.parametrize("entry", BLOCKS, ids=lambda entry: entry.name)
+
+
+def every(table):
+    cases = [(entry, *item) for entry in BLOCKS for item in getattr(entry, table).items()]
+    ids = [f"{entry.name}-{name}" for entry, name, _ in cases]
+    return pytest.mark.parametrize(("entry", "name", "value"), cases, ids=ids)
+
+
+def output(entry, items, block=None, **options):
+    return flow.run(block or entry.make(), items, dtype=entry.output.dtype, **options).items
+
+
+def test_every_block_is_listed():
+    classes = [value for value in vars(declip).values() if isinstance(value, type)]
+    blocks = {kind.__name__ for kind in classes if hasattr(kind, "to_basic_block")}
+    blocks |= {kind.__name__ for kind in classes if issubclass(kind, gr.hier_block2)}
+    assert blocks == {entry.name for entry in BLOCKS}
+
+
+@every("refused")
+def test_a_bad_parameter_is_refused_with_its_name_value_and_range(entry, name, value):
+    quoted = str(len(value) if isinstance(value, list) else value)
+    message = rf"{name}\b.*{re.escape(quoted)}.*must"
+    with pytest.raises(ValueError, match=message):
+        entry.make(**{name: value})
+
+
+@every("refused")
+def test_a_refused_setting_leaves_the_old_one(entry, name, value, rng):
+    block, items = entry.make(), entry.input.random(rng, 5)
+    if hasattr(block, "set_" + name):
+        with pytest.raises(ValueError, match=rf"{name}\b.*must"):
+            getattr(block, "set_" + name)(value)
+    np.testing.assert_array_equal(output(entry, items, block), output(entry, items))
+
+
+@every_block
+@pytest.mark.parametrize("symbols", [1, 701])
+def test_the_output_is_whole_however_the_stream_is_split(entry, symbols, rng):
+    items = entry.input.random(rng, symbols)
+    expected = output(entry, items)
+    assert len(expected) == symbols * entry.output.items
+    for max_items in (1, 7, 1000):
+        np.testing.assert_array_equal(output(entry, items, max_items=max_items), expected)
+
+
+@every_block
+@pytest.mark.parametrize("max_items", [3, 100_000])
+def test_tags_go_to_the_matching_item(entry, max_items, rng):
+    each_in, each_out = entry.input.items, entry.output.items
+    offsets = sorted({0, each_in - 1, 3 * each_in, 5 * each_in + each_in // 2, 900 * each_in - 1})
+    tags = [flow.tag(offset, f"tag {k}") for k, offset in enumerate(offsets)]
+    result = flow.run(
+        entry.make(),
+        entry.input.random(rng, 900),
+        tags=tags,
+        dtype=entry.output.dtype,
+        max_items=max_items,
+    )
+    if each_in != each_out:
+        offsets = [offset // each_in * each_out for offset in offsets]
+    assert result.tags == [(offset, f"tag {k}") for k, offset in enumerate(offsets)]
+
+
+@every("changes")
+@pytest.mark.parametrize("way", ["setter", "dictionary", "pair"])
+def test_a_parameter_changes_while_running(entry, name, value, way, rng):
+    items, block = entry.input.random(rng, 10), entry.make()
+    pause = 4 * entry.input.items, 4 * entry.output.items
+    old, new = output(entry, items), output(entry, items, entry.make(**{name: value}))
+    assert not np.array_equal(old[pause[1] :], new[pause[1] :])
+
+    change = {
+        "setter": {"action": lambda: getattr(block, "set_" + name)(value)},
+        "dictionary": {"message": flow.command(name, value)},
+        "pair": {"message": pmt.car(flow.command(name, value))},
+    }[way]
+    result = flow.run_with_pause(block, items, pause, dtype=entry.output.dtype, **change)
+    np.testing.assert_array_equal(result.items, np.concatenate([old[: pause[1]], new[pause[1] :]]))
+
+
+@every_block
+@pytest.mark.parametrize("kind", ["no dictionary", "unknown key", "wrong value"])
+def test_a_bad_command_is_logged_and_changes_nothing(entry, kind, rng, capfd):
+    message = {
+        "no dictionary": pmt.from_long(3),
+        "unknown key": flow.command("colour", 1),
+        "wrong value": flow.command(next(iter(entry.changes)), "text"),
+    }[kind]
+    items, pause = entry.input.random(rng, 4), (entry.input.items, entry.output.items)
+    block = entry.make()
+    result = flow.run_with_pause(block, items, pause, message=message, dtype=entry.output.dtype)
+    np.testing.assert_array_equal(result.items, output(entry, items))
+    assert re.search("ignored.*must", "".join(capfd.readouterr()))
+
+
+@every_block
+@pytest.mark.parametrize("value", [np.nan, np.inf, -3e38, 0, 1e-42])
+@pytest.mark.parametrize("extent", ["one value", "whole symbol"])
+def test_an_odd_value_affects_only_its_symbol(entry, value, extent, rng):
+    items = entry.input.random(rng, 40)
+    clean = output(entry, items).reshape(40, -1)
+    spoiled = items.reshape(40, -1)
+    odd = 255 if entry.input.dtype is np.uint8 else complex(value, value)
+    spoiled[17, -1 if extent == "one value" else slice(None)] = odd
+    result = output(entry, items).reshape(40, -1)
+    np.testing.assert_array_equal(np.delete(result, 17, 0), np.delete(clean, 17, 0))
+    if abs(value) < 1:
+        assert np.isfinite(result[17]).all()
+
+
+@pytest.fixture(scope="module")
+def allocations(tmp_path_factory):
+    spy = tmp_path_factory.mktemp("spy") / "spy.so"
+    source = ROOT / "tests/support/allocation_spy.cc"
+    subprocess.run(["c++", "-O1", "-shared", "-fPIC", source, "-o", spy, "-ldl"], check=True)
+    printed = subprocess.check_output(
+        [sys.executable, "-m", "support.count_allocations"],
+        cwd=ROOT / "tests",
+        env=os.environ | {"LD_PRELOAD": str(spy)},
+    )
+    counts = json.loads(printed.splitlines()[-1])
+    assert counts["a command"] > 0
+    return counts
+
+
+@every_block
+def test_work_allocates_nothing(entry, allocations):
+    assert allocations[entry.name] == 0
+
+
+@every_block
+def test_there_is_a_grc_file_and_an_example(entry):
+    description = yaml.safe_load((ROOT / f"grc/declip_{entry.name}.block.yml").read_text())
+    assert len(description["documentation"]) > 80
+    assert description["asserts"]
+    assert {port.get("id") for port in description["inputs"]} >= {"cmd"}
+    setters = {call.partition("(")[0] for call in description["templates"]["callbacks"]}
+    assert setters >= {"set_" + name for name in entry.changes}
+    block = entry.make()
+    assert all(hasattr(block, setter) for setter in setters)
+
+    examples = [yaml.safe_load(path.read_text()) for path in ROOT.glob("examples/*.grc")]
+    assert description["id"] in {used["id"] for graph in examples for used in graph["blocks"]}

@@ -1,0 +1,18 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import numpy as np
+import pytest
+from gnuradio import declip
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(1)
+
+
+@pytest.fixture(params=declip.simd_targets())
+def simd_target(request):
+    """Runs a test once for each instruction set that this machine has."""
+    declip.set_simd_target(request.param)
+    assert declip.simd_target() == request.param
+    yield request.param
+    declip.set_simd_target()

@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Every block, with what tests/blocks/test_contract.py needs to know. List a new block here."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from gnuradio import declip, digital
+
+from . import signals
+
+GRID = declip.carrier_grid(64, range(-24, 24), [-21, 7], [[1, -1]])
+QAM = declip.qam(16)
+LIMITER = declip.soft_limiter(2.0)
+BITS = 4 * 46
+SAMPLES = 80
+WEIGHTS = np.linspace(0.7, 1.2, 48).astype(np.complex64)
+
+
+@dataclass
+class Port:
+    """How one symbol looks on a stream: `items` items of `length` values."""
+
+    items: int
+    length: int = 1
+    dtype: type = np.complex64
+
+    def random(self, rng, symbols):
+        shape = (symbols * self.items, self.length) if self.length > 1 else symbols * self.items
+        if self.dtype is np.uint8:
+            return rng.integers(0, 2, shape, np.uint8)
+        return signals.noise(rng, shape)
+
+
+@dataclass
+class Entry:
+    name: str
+    arguments: dict
+    input: Port
+    output: Port
+    # For each argument a value that is refused. The error must quote it, or its length.
+    refused: dict
+    # For each argument that has a setter and a `cmd` key, a value that changes the output.
+    changes: dict = field(default_factory=dict)
+
+    def make(self, **changed):
+        return getattr(declip, self.name)(**(self.arguments | changed))
+
+
+_CARRIERS, _SAMPLES, _BITS = Port(1, 48), Port(SAMPLES), Port(BITS, dtype=np.uint8)
+_MAPPING = {"grid": GRID, "constellation": QAM}
+_LINK = _MAPPING | {"amplifier": LIMITER}
+_MODEL_REFUSED = {"amplifier": None, "rounds": -3, "weights": [1, 2, 3], "model_fft_len": 47}
+_MODEL_CHANGES = {"amplifier": declip.rapp(1.0, 3.0), "rounds": 2, "weights": WEIGHTS}
+_RECEIVER_REFUSED = _MODEL_REFUSED | {"constellation": None, "iterations": -1, "threads": -2}
+_RECEIVER_CHANGES = _MODEL_CHANGES | {"iterations": 0}
+_MODEM_REFUSED = {"cp_len": 65, "oversampling": -4, "signal_power": -0.5}
+_OTHER_QAM = {"constellation": digital.constellation_16qam()}
+
+BLOCKS = [
+    Entry(
+        "amplifier_cc",
+        {"amplifier": LIMITER},
+        _SAMPLES,
+        _SAMPLES,
+        {"amplifier": None},
+        {"amplifier": signals.AMPLIFIERS["saleh"]},
+    ),
+    Entry(
+        "clip_filter_vcvc",
+        {"grid": GRID, "amplifier": LIMITER},
+        _CARRIERS,
+        _CARRIERS,
+        _MODEL_REFUSED,
+        _MODEL_CHANGES,
+    ),
+    *(
+        Entry(
+            name,
+            _LINK | {"threads": threads},
+            _CARRIERS,
+            _CARRIERS,
+            _RECEIVER_REFUSED,
+            _RECEIVER_CHANGES | _OTHER_QAM,
+        )
+        for name, threads in (("cnc_receiver_vcvc", 2), ("dar_receiver_vcvc", 1))
+    ),
+    *(
+        Entry(name, {"grid": GRID, "cp_len": 16}, *ports, _MODEM_REFUSED, {"signal_power": 0.25})
+        for name, ports in (
+            ("ofdm_modulator_vcc", (_CARRIERS, _SAMPLES)),
+            ("ofdm_demodulator_cvc", (_SAMPLES, _CARRIERS)),
+        )
+    ),
+    Entry("symbol_mapper_bvc", _MAPPING, _BITS, _CARRIERS, {"constellation": None}, _OTHER_QAM),
+    Entry("symbol_demapper_vcb", _MAPPING, _CARRIERS, _BITS, {"constellation": None}, _OTHER_QAM),
+    Entry(
+        "clipped_ofdm_tx_bc",
+        _LINK | {"cp_len": 16},
+        _BITS,
+        _SAMPLES,
+        _MODEL_REFUSED | _MODEM_REFUSED,
+        _MODEL_CHANGES,
+    ),
+    Entry(
+        "cancelling_ofdm_rx_cb",
+        _LINK | {"cp_len": 16},
+        _SAMPLES,
+        _BITS,
+        _RECEIVER_REFUSED | _MODEM_REFUSED | {"method": "guess"},
+        _RECEIVER_CHANGES,
+    ),
+]
