@@ -54,9 +54,9 @@ target_compile_features(gnuradio-declip PUBLIC cxx_std_17)
 # Our kernels keep vectors in structs, which the sizeless types of SVE and RVV do not allow.
 target_compile_definitions(gnuradio-declip PRIVATE
     "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
-# GCC otherwise packs the transform's pointer pairs into vectors, and spills the real ones.
-set_source_files_properties(simd/scrambled_transform.cc PROPERTIES
-    COMPILE_OPTIONS $<$<CXX_COMPILER_ID:GNU>:-fno-tree-slp-vectorize>)
+# GCC otherwise packs the two pointers of a planar array into a vector, through memory, which
+# stalls every call.
+target_compile_options(gnuradio-declip PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-slp-vectorize>)
 set_target_properties(gnuradio-declip PROPERTIES
     VERSION ${PROJECT_VERSION}
     SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}

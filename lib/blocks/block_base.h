@@ -123,12 +123,16 @@ private:
     int d_batch = 1;
 };
 
-//! How many symbols of this many values are worth a call, for each thread that shares it.
-inline size_t batch_of(size_t values, size_t threads = 1)
+//! How many symbols of this many values are worth a call, and still fit the cache.
+inline size_t batch_of(size_t values) { return std::max<size_t>(1, (1 << 15) / values); }
+
+/*!
+ * The same for a block that sets a flowgraph's pace. Each call ends by waking its neighbours,
+ * with its own threads idle, so calls must be long.
+ */
+inline size_t long_batch_of(size_t values, size_t threads)
 {
-    // Threads idle at the end of each call, so theirs must be longer.
-    const size_t each = threads > 1 ? 1 << 17 : 1 << 15;
-    return std::max(threads, std::min<size_t>(threads * each, 1 << 21) / values);
+    return std::max(threads, std::min<size_t>(threads << 17, 1 << 21) / values);
 }
 
 } // namespace gr::declip

@@ -27,7 +27,7 @@ public:
           base(settings),
           d_channel_tag(pmt::mp(channel_tag)),
           d_schedule(settings.link.grid.size(),
-                     batch_of(settings.link.grid.size(), settings.threads))
+                     long_batch_of(settings.link.grid.size(), settings.threads))
     {
         this->request_batch(d_schedule.max_symbols());
         this->add_command(

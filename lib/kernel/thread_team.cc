@@ -1,7 +1,30 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/thread_team.h"
 
+#include <chrono>
+
 namespace gr::declip::kernel {
+namespace {
+
+/*!
+ * Polls for a moment before it sleeps. Under load the next job follows at once, and a core
+ * that has gone idle is slow to wake, above all in a virtual machine.
+ */
+template <class Condition>
+void wait(std::condition_variable& signal, std::unique_lock<std::mutex>& lock, Condition is_met)
+{
+    using clock = std::chrono::steady_clock;
+    const auto patience = clock::now() + std::chrono::microseconds(500);
+    while (!is_met() && clock::now() < patience) {
+        lock.unlock();
+        for (int i = 0; i < 8; ++i)
+            std::this_thread::yield();
+        lock.lock();
+    }
+    signal.wait(lock, is_met);
+}
+
+} // namespace
 
 thread_team::thread_team(size_t size)
 {
@@ -40,14 +63,14 @@ void thread_team::run(call function, void* context)
 
     lock.lock();
     d_function = nullptr;
-    d_finished.wait(lock, [this] { return d_busy == 0; });
+    wait(d_finished, lock, [this] { return d_busy == 0; });
 }
 
 void thread_team::help(size_t member)
 {
     std::unique_lock lock(d_mutex);
     for (size_t seen = 0;;) {
-        d_posted.wait(lock, [&] { return d_dismissed || (d_function && d_jobs != seen); });
+        wait(d_posted, lock, [&] { return d_dismissed || (d_function && d_jobs != seen); });
         if (d_dismissed)
             return;
         seen = d_jobs;

@@ -105,6 +105,8 @@ void keep_peaks(planar values, const_planar fallback, float level, size_t n)
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "simd/dispatch.h"
+
 namespace gr::declip::simd {
 
 HWY_EXPORT(deinterleave);
@@ -116,22 +118,22 @@ HWY_EXPORT(keep_peaks);
 
 void deinterleave(const gr_complex* in, planar out, const run* runs, size_t count)
 {
-    HWY_DYNAMIC_DISPATCH(deinterleave)(in, out, runs, count);
+    DECLIP_DISPATCH(deinterleave)(in, out, runs, count);
 }
 
 void interleave(const_planar in, gr_complex* out, const run* runs, size_t count)
 {
-    HWY_DYNAMIC_DISPATCH(interleave)(in, out, runs, count);
+    DECLIP_DISPATCH(interleave)(in, out, runs, count);
 }
 
 void scale(const_planar in, gr_complex factor, planar out, size_t n)
 {
-    HWY_DYNAMIC_DISPATCH(scale)(in, factor, out, n);
+    DECLIP_DISPATCH(scale)(in, factor, out, n);
 }
 
 void multiply(const_planar a, const_planar b, planar out, size_t n)
 {
-    HWY_DYNAMIC_DISPATCH(multiply)(a, b, out, n);
+    DECLIP_DISPATCH(multiply)(a, b, out, n);
 }
 
 void add_difference(const_planar base,
@@ -142,12 +144,12 @@ void add_difference(const_planar base,
                     planar out,
                     size_t n)
 {
-    HWY_DYNAMIC_DISPATCH(add_difference)(base, gain, a, b, b_scale, out, n);
+    DECLIP_DISPATCH(add_difference)(base, gain, a, b, b_scale, out, n);
 }
 
 void keep_peaks(planar values, const_planar fallback, float level, size_t n)
 {
-    HWY_DYNAMIC_DISPATCH(keep_peaks)(values, fallback, level, n);
+    DECLIP_DISPATCH(keep_peaks)(values, fallback, level, n);
 }
 
 } // namespace gr::declip::simd

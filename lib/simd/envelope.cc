@@ -151,6 +151,8 @@ void memory_polynomial(const_planar in, planar out, size_t n, const polynomial_b
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "simd/dispatch.h"
+
 namespace gr::declip::simd {
 
 HWY_EXPORT(limit);
@@ -161,27 +163,27 @@ HWY_EXPORT(memory_polynomial);
 
 void limit(const_planar in, planar out, size_t n, float level, gr_complex gain)
 {
-    HWY_DYNAMIC_DISPATCH(limit)(in, out, n, level, gain);
+    DECLIP_DISPATCH(limit)(in, out, n, level, gain);
 }
 
 void rapp(const_planar in, planar out, size_t n, float level, float smoothness, gr_complex gain)
 {
-    HWY_DYNAMIC_DISPATCH(rapp)(in, out, n, level, smoothness, gain);
+    DECLIP_DISPATCH(rapp)(in, out, n, level, smoothness, gain);
 }
 
 void saleh(const_planar in, planar out, size_t n, const saleh_curve& curve)
 {
-    HWY_DYNAMIC_DISPATCH(saleh)(in, out, n, curve);
+    DECLIP_DISPATCH(saleh)(in, out, n, curve);
 }
 
 void table_gain(const_planar in, planar out, size_t n, float level, const_planar table, int steps)
 {
-    HWY_DYNAMIC_DISPATCH(table_gain)(in, out, n, level, table, steps);
+    DECLIP_DISPATCH(table_gain)(in, out, n, level, table, steps);
 }
 
 void memory_polynomial(const_planar in, planar out, size_t n, const polynomial_bank& bank)
 {
-    HWY_DYNAMIC_DISPATCH(memory_polynomial)(in, out, n, bank);
+    DECLIP_DISPATCH(memory_polynomial)(in, out, n, bank);
 }
 
 } // namespace gr::declip::simd

@@ -92,6 +92,8 @@ agreement compare(const_planar a, const_planar b, size_t n)
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "simd/dispatch.h"
+
 namespace gr::declip::simd {
 
 HWY_EXPORT(nearest_in_lattice);
@@ -101,18 +103,18 @@ HWY_EXPORT(compare);
 void nearest_in_lattice(
     const_planar in, size_t n, const lattice& points, planar out, int32_t* indices)
 {
-    HWY_DYNAMIC_DISPATCH(nearest_in_lattice)(in, n, points, out, indices);
+    DECLIP_DISPATCH(nearest_in_lattice)(in, n, points, out, indices);
 }
 
 void nearest_in_list(
     const_planar in, size_t n, const std::vector<gr_complex>& points, planar out, int32_t* indices)
 {
-    HWY_DYNAMIC_DISPATCH(nearest_in_list)(in, n, points, out, indices);
+    DECLIP_DISPATCH(nearest_in_list)(in, n, points, out, indices);
 }
 
 agreement compare(const_planar a, const_planar b, size_t n)
 {
-    return HWY_DYNAMIC_DISPATCH(compare)(a, b, n);
+    return DECLIP_DISPATCH(compare)(a, b, n);
 }
 
 } // namespace gr::declip::simd

@@ -234,13 +234,15 @@ std::unique_ptr<transform> make_scrambled_transform(size_t length)
 HWY_AFTER_NAMESPACE();
 
 #if HWY_ONCE
+#include "simd/dispatch.h"
+
 namespace gr::declip::simd {
 
 HWY_EXPORT(make_scrambled_transform);
 
 std::unique_ptr<transform> make_scrambled_transform(size_t length)
 {
-    return HWY_DYNAMIC_DISPATCH(make_scrambled_transform)(length);
+    return DECLIP_DISPATCH(make_scrambled_transform)(length);
 }
 
 } // namespace gr::declip::simd
