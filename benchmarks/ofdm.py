@@ -37,7 +37,7 @@ def _restless_symbols(fft_len: int, carriers: int) -> NDArray[np.complex64]:
     return np.array(kept)
 
 
-def _cnc_seconds(fft_len: int, carriers: int, threads: int = 1, samples: int = 1 << 24) -> float:
+def _cnc_seconds(fft_len: int, carriers: int, threads: int = 1, samples: int = 1 << 25) -> float:
     block = declip.cnc_receiver_vcvc(*_link(fft_len, carriers), ITERATIONS, threads)
     count = samples // fft_len
     taken = stream(_restless_symbols(fft_len, carriers), count, block)

@@ -83,11 +83,11 @@ def read_grid(table: fields.Fields) -> carrier_grid:
     ranges = table.need("carriers", fields.list_of(_read_range))
     if (count := sum(map(len, ranges))) > fft_len:
         raise ValueError(f"carriers lists {count} carriers; fft_len has room for {fft_len}")
-    pilots = table.get("pilot_symbols", fields.list_of(fields.complex_number), [])
+    pilots = table.get("pilot_symbols", fields.list_of(fields.complex_number), None)
     return carrier_grid(
         fft_len,
         [carrier for carriers in ranges for carrier in carriers],
-        table.get("pilot_carriers", fields.list_of(fields.whole), []),
+        table.get("pilot_carriers", fields.list_of(fields.whole), None) or [],
         [pilots] if pilots else [],
     )
 

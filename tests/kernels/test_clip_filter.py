@@ -36,9 +36,7 @@ def test_options_match_the_reference(options, rng):
     assert mismatch_db(centred_grid(256, 100), LIMITER, noise(rng, (5, 100)), **options) < -115
 
 
-@settings(
-    max_examples=40, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck)
-)
+@settings(max_examples=40, deadline=None, derandomize=True, suppress_health_check=list(HealthCheck))
 @given(data=st.data(), fft_len=st.sampled_from([5, 32, 64, 90, 256]))
 def test_carriers_may_come_in_any_order_and_sign(data, fft_len, rng):
     indices = st.integers(-(fft_len // 2), fft_len - 1)

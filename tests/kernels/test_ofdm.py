@@ -8,7 +8,9 @@ from support.signals import centred_grid, error_db, noise, random_symbols
 PILOTS = declip.carrier_grid(60, [50, 3, -7, 20, 0, 1], [20, -7], [[1, -1], [1j, 2], [-1, 1]])
 
 
-@pytest.mark.parametrize(("fft_len", "cp_len", "oversampling"), [(64, 16, 1), (75, 0, 3), (97, 9, 2)])
+@pytest.mark.parametrize(
+    ("fft_len", "cp_len", "oversampling"), [(64, 16, 1), (75, 0, 3), (97, 9, 2)]
+)
 def test_the_modulator_sums_the_carriers(fft_len, cp_len, oversampling, rng):
     grid, symbols = centred_grid(fft_len, 40), noise(rng, (3, 40))
     times = np.arange(-cp_len * oversampling, fft_len * oversampling) / oversampling
@@ -46,7 +48,10 @@ def test_qam_has_unit_power_and_gray_labels(order):
     ids=["4", "32", "4096", "stock 8psk", "stock 16qam"],
 )
 def test_bits_are_mapped_most_significant_first_and_come_back(constellation, rng):
-    mapper, width = declip.kernel.symbol_mapper(PILOTS, constellation), constellation.bits_per_symbol()
+    mapper, width = (
+        declip.kernel.symbol_mapper(PILOTS, constellation),
+        constellation.bits_per_symbol(),
+    )
     bits = rng.integers(0, 2, 99 * mapper.bits_per_item, np.uint8)
     labels = bits.reshape(99, -1, width) @ (1 << np.arange(width)[::-1])
     symbols = mapper.map(bits)

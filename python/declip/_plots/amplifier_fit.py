@@ -52,7 +52,7 @@ def _draw_spectra(panel: Any, fit: AmplifierFit, modelled: Samples, rate_hz: flo
         )
         return np.fft.fftshift(values)
 
-    frequencies = np.fft.fftshift(np.fft.fftfreq(length)) * (rate_hz / 1e6 if rate_hz else 1)
+    frequencies = np.fft.fftshift(np.fft.fftfreq(length, 1)) * (rate_hz / 1e6 if rate_hz else 1)
     top = density(fit.received).max()
     for name, samples, colour in (
         ("Input times gain", np.complex64(fit.gain) * fit.sent, canvas.NEUTRAL),

@@ -40,6 +40,10 @@ symbols take in turn.)")
              "pilot_carriers"_a,
              "pilot_symbols"_a)
         .def("__len__", &carrier_grid::size)
+        .def("__repr__",
+             [](const carrier_grid& grid) {
+                 return py::str("<{} of {} carriers>").format(grid.size(), grid.fft_len());
+             })
         .def_property_readonly("fft_len", &carrier_grid::fft_len)
         .def_property_readonly("carriers", &carrier_grid::carriers)
         .def_property_readonly("pilot_carriers", &carrier_grid::pilot_carriers)
@@ -55,6 +59,13 @@ symbols take in turn.)")
 void bind_amplifier(py::module_& module)
 {
     model_class<amplifier>(module, "amplifier", "A baseband amplifier model. It never changes.")
+        .def("__repr__",
+             [](const py::object& model) {
+                 const py::object name = py::type::of(model).attr("__name__");
+                 return py::hasattr(model, "ibo_db")
+                            ? py::str("<{} {:g} dB>").format(name, model.attr("ibo_db"))
+                            : py::str("<{}>").format(name);
+             })
         .def_property_readonly("input_power", &amplifier::input_power)
         .def_property_readonly("memory", &amplifier::memory)
         .def_property_readonly("lookahead", &amplifier::lookahead)

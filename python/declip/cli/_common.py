@@ -42,7 +42,7 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None] 
     for path in filter(None, inputs):
         # Any name of a SigMF recording stands for both of its files.
         base = str(path).removesuffix(".sigmf-meta").removesuffix(".sigmf-data")
-        names = (path, *(base + end for end in (".sigmf-meta", ".sigmf-data", ".sigmf")))
+        names = (str(path), *(base + end for end in (".sigmf-meta", ".sigmf-data", ".sigmf")))
         taken |= {os.path.realpath(name) for name in names}
     for path in filter(None, outputs):
         if os.path.realpath(path) in taken:

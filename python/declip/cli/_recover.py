@@ -44,7 +44,8 @@ def run(arguments: argparse.Namespace) -> int:
         check_sample_rate(str(arguments.amplifier), model_rate_hz, waveform)
 
     with ExitStack() as files:
-        out = arguments.symbols_out and files.enter_context(atomic.replacing(arguments.symbols_out))
+        path = arguments.symbols_out
+        out = files.enter_context(atomic.replacing(path)) if path else None
         result = recover(
             received,
             waveform,
@@ -55,7 +56,7 @@ def run(arguments: argparse.Namespace) -> int:
             threads=arguments.threads,
             delay=arguments.delay,
             gain_db=arguments.gain_db,
-            on_symbols=out and (lambda symbols: out.write(symbols.astype("<c8").tobytes())),
+            on_symbols=(lambda rows: out.write(rows.astype("<c8").tobytes())) if out else None,
         )
 
     scores = {"Before": result.before, "After": result.after}

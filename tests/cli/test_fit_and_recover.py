@@ -1,0 +1,120 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import scipy.io
+from gnuradio import declip
+
+from support import reference
+from support.command import declip_command, is_picture, refusal, report
+from support.signals import centred_grid, error_db, noise, random_symbols
+
+WAVEFORM = 'sample_rate = 1e6\nfft_len = 512\ncarriers = [[-100, 99]]\nconstellation = "64qam"\n'
+RECOVER = ("--waveform", "waveform.toml", "--amplifier", "model.json")
+
+
+def save_sigmf(name, samples, rate_hz=1e6):
+    samples.tofile(f"{name}.sigmf-data")
+    fields = {"core:datatype": "cf32_le", "core:sample_rate": rate_hz, "core:version": "1.0.0"}
+    metadata = {"global": fields, "captures": [], "annotations": []}
+    Path(f"{name}.sigmf-meta").write_text(json.dumps(metadata))
+
+
+@pytest.fixture
+def link(tmp_path, monkeypatch, rng):
+    """A folder with the captures of a clipped link, its waveform and its model."""
+    monkeypatch.chdir(tmp_path)
+    grid, model = centred_grid(512, 200), declip.rapp(3.0, 4.0, gain=0.5)
+    symbols = random_symbols(rng, grid, declip.qam(64), 40)
+    sent = reference.Link(grid, model).to_time(symbols).ravel().astype(np.complex64)
+    received = model(sent) + noise(rng, len(sent), 2e-5)
+    sent.tofile("sent.cf32")
+    received.tofile("received.cf32")
+    (tmp_path / "waveform.toml").write_text(WAVEFORM)
+    declip.save_amplifier(model, "model.json")
+    return symbols, sent, received
+
+
+@pytest.mark.parametrize("suffix", ["csv", "sigmf-meta", "cf32", "npy", "mat"])
+def test_fit_and_then_recover_from_each_format(suffix, link):
+    symbols, sent, received = link
+    for name, samples in (("sent", sent), ("received", received)):
+        np.savetxt(f"{name}.csv", np.c_[samples.real, samples.imag], delimiter=",")
+        save_sigmf(name, samples)
+        np.save(name, samples)
+        scipy.io.savemat(f"{name}.mat", {"x": samples})
+    fit = report("fit", f"sent.{suffix}", f"received.{suffix}", "--out", "model.json")
+    assert (fit["model"], fit["delay"]) == ("rapp", 0)
+    assert fit["nmse_db"] < -38
+
+    outputs = ("--reference", f"sent.{suffix}", "--symbols-out", "soft.cf32")
+    result = report("recover", f"received.{suffix}", *RECOVER, *outputs)
+    assert result["before"]["bit_errors"] > 100
+    assert result["after"]["bit_errors"] == 0
+    soft = np.fromfile("soft.cf32", np.complex64)
+    assert error_db(soft, symbols.ravel()) == pytest.approx(result["after"]["evm_db"], abs=0.01)
+
+
+def test_the_text_reports_and_the_plots(link, tmp_path):
+    np.pad(link[2], (300, 0)).tofile("late.cf32")
+    fit = declip_command("fit", "sent.cf32", "late.cf32", "--out", "model.json", "--plot", "a.png")
+    assert "--delay 300.000" in fit.stdout
+    assert "held-out" in fit.stdout
+    options = ("--delay", "300", "--reference", "sent.cf32", "--plot", "b.png")
+    recovered = declip_command("recover", "late.cf32", *RECOVER, *options)
+    assert recovered.stdout.splitlines()[-1].endswith(", 0 bit errors")
+    assert fit.stderr == recovered.stderr == ""
+    assert is_picture(tmp_path / "a.png")
+    assert is_picture(tmp_path / "b.png")
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "cause"),
+    [
+        ("absent.csv", None, "No such file"),
+        ("empty.cf32", b"", "empty"),
+        ("cut.cf32", bytes(8001), "cut short"),
+        ("picture.npy", b"\x89PNG\r\n\x1a\n" + bytes(99), "PNG image"),
+        ("late_fault.csv", b"I,Q\n" + b"0.5,0.25\n" * 40_000 + b"0.5,oops\n", "line 40002"),
+    ],
+    ids=["missing", "empty", "cut short", "wrong kind", "late fault"],
+)
+def test_a_bad_capture_gets_one_message_and_nothing_is_lost(name, content, cause, link, tmp_path):
+    if content is not None:
+        (tmp_path / name).write_bytes(content)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    for command in (
+        ("fit", "sent.cf32", name, "--out", "model.json"),
+        ("recover", name, *RECOVER, "--symbols-out", "sent.cf32"),
+    ):
+        message = refusal(*command)
+        assert name in message
+        assert cause in message
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("fit sent.cf32 received.cf32 --out sent.cf32", "already uses that file"),
+        ("fit sent.cf32 received.cf32 --out nowhere/m.json", "nowhere does not exist"),
+        ("fit sent.cf32 received.cf32 --out m.json --plot m.doc", "must end in .png"),
+        ("fit sent.cf32 fast.sigmf-meta --out m.json --sample-rate-hz 1e6", "rates differ"),
+        ("recover received.cf32 --waveform model.json --amplifier model.json", "not TOML"),
+        ("recover received.cf32 --waveform waveform.toml --amplifier sent.cf32", "not JSON"),
+        (f"recover fast.sigmf-meta {' '.join(RECOVER)}", "sample rate is 2000000 Hz"),
+        (f"recover received.cf32 {' '.join(RECOVER)} --iterations -1", "from 0 to 10000"),
+    ],
+)
+def test_other_bad_input_gets_one_message(command, cause, link):
+    save_sigmf("fast", link[2], 2e6)
+    assert cause in refusal(*command.split())
+
+
+def test_a_partial_last_symbol_gets_a_warning(link):
+    link[2][:-12].tofile("received.cf32")
+    done = declip_command("recover", "received.cf32", *RECOVER)
+    assert (done.returncode, done.stdout.split()[0]) == (0, "39")
+    assert "the last 500 samples" in done.stderr

@@ -1,0 +1,102 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Compiles each GRC example, runs it without a display, and checks what its plots receive."""
+
+import os
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+import yaml
+from gnuradio import declip
+from scipy import signal
+
+from support.paths import ROOT
+from support.signals import error_db
+
+
+def grcc(path, folder):
+    command = [ROOT / "run", "grcc", "-o", folder, path]
+    environment = os.environ | {"HOME": str(folder)}
+    return subprocess.run(command, capture_output=True, text=True, env=environment)
+
+
+@pytest.fixture
+def run(tmp_path):
+    def run(name, *settings):
+        compiled = grcc(ROOT / f"examples/{name}.grc", tmp_path)
+        assert compiled.returncode == 0, compiled.stdout + compiled.stderr
+        script, picture = tmp_path / f"{name}.py", tmp_path / f"{name}.png"
+        subprocess.run(
+            [sys.executable, ROOT / "tests/support/run_example.py", script, picture, *settings],
+            env=os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(tmp_path)},
+            check=True,
+            timeout=120,
+        )
+        return np.load(picture.with_suffix(".npz"))
+
+    return run
+
+
+def evm_db(points):
+    levels = np.clip(np.floor(points.view(float) * np.sqrt(42) / 2), -4, 3)
+    return error_db(points, ((2 * levels + 1) / np.sqrt(42)).view(complex))
+
+
+def test_every_example_has_a_test():
+    assert {f"test_{path.stem}" for path in ROOT.glob("examples/*.grc")} <= set(globals())
+
+
+def test_clipped_link(run):
+    plots = run("clipped_link", "ibo_db=3.0", "snr_db=40.0")
+    assert evm_db(plots["plain_plot.0"]) > -22
+    assert evm_db(plots["cancelled_plot.0"]) == pytest.approx(-39.3, abs=0.5)
+
+
+def test_amplifier_link(run):
+    plots = run("amplifier_link")
+    plain, dar, cnc = (evm_db(plots[f"{name}_plot.0"]) for name in ("plain", "dar", "cnc"))
+    assert cnc < -32 < dar < plain - 1
+
+
+def test_clip_and_filter(run):
+    plots = run("clip_and_filter", "rounds=6")
+    assert plots["histogram.0"].max() > 2.8
+    assert plots["histogram.1"].max() < 1.1 * 10 ** (4 / 20)
+    assert evm_db(plots["cnc_plot.0"]) < -60
+
+
+def test_amplifier_models(run):
+    plots = run("amplifier_models")
+    leakage_db = []
+    for port in range(5):
+        cycles, density = signal.welch(plots[f"spectrum.{port}"], return_onesided=False)
+        adjacent, inside = abs(abs(cycles) - 0.2) < 0.04, abs(cycles) < 0.1
+        leakage_db.append(10 * np.log10(density[adjacent].mean() / density[inside].mean()))
+    assert min(leakage_db[1:]) > leakage_db[0] + 1
+
+
+def edited_example(folder, name, block, state="enabled", **parameters):
+    graph = yaml.safe_load((ROOT / f"examples/{name}.grc").read_text())
+    (found,) = (entry for entry in graph["blocks"] if entry["name"] == block)
+    found["parameters"] |= parameters
+    found["states"]["state"] = state
+    (folder / "edited.grc").write_text(yaml.safe_dump(graph))
+    return folder / "edited.grc"
+
+
+def test_a_model_file_is_a_variable(tmp_path):
+    model = str(tmp_path / "model.json")
+    declip.save_amplifier(declip.rapp(1, 2), model)
+    compiled = grcc(edited_example(tmp_path, "amplifier_models", "fitted", path=model), tmp_path)
+    assert compiled.returncode == 0, compiled.stdout
+    assert f"declip.load_amplifier({model!r})" in (tmp_path / "amplifier_models.py").read_text()
+
+
+@pytest.mark.parametrize(
+    ("block", "parameters"), [("cnc", {"iterations": "-1"}), ("modulator", {"cp_len": "2000"})]
+)
+def test_a_wrong_parameter_stops_the_compiler(block, parameters, tmp_path):
+    compiled = grcc(edited_example(tmp_path, "amplifier_link", block, **parameters), tmp_path)
+    assert compiled.returncode != 0
+    assert f'Assertion "0 <= {next(iter(parameters))}' in compiled.stdout + compiled.stderr

@@ -1,0 +1,55 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs a script that grcc made, and saves what reached each of its Qt sinks.
+
+Arguments: the script, a picture of its window to write, and NAME=VALUE for variables to set
+once it is running. Each sink's input is saved beside the picture.
+"""
+
+import ast
+import runpy
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+from gnuradio import blocks, gr
+from PyQt5 import Qt
+
+script, picture = Path(sys.argv[1]), Path(sys.argv[2])
+VALUES = 1 << 16
+application = Qt.QApplication([])
+taps = {}
+connect = gr.top_block.connect
+
+
+def connect_and_tap(graph, source, sink):
+    connect(graph, source, sink)
+    (block, port), name = sink, next(k for k, v in vars(graph).items() if v is sink[0])
+    if hasattr(block, "qwidget"):
+        is_complex = block.input_signature().sizeof_stream_item(0) == gr.sizeof_gr_complex
+        tap = blocks.vector_sink_c() if is_complex else blocks.vector_sink_f()
+        taps[f"{name}.{port}"] = tap
+        connect(graph, source, tap)
+
+
+def wait_for_values():
+    while any(tap.nitems_read(0) < target for tap, target in targets):
+        application.processEvents()
+        time.sleep(0.01)
+
+
+gr.top_block.connect = connect_and_tap
+graph = runpy.run_path(str(script))[script.stem]()
+graph.resize(1100, 640)
+graph.show()
+graph.start()
+for setting in sys.argv[3:]:
+    variable, value = setting.split("=")
+    getattr(graph, "set_" + variable)(ast.literal_eval(value))
+# What the buffers held when the variables changed must drain first.
+targets = [(tap, tap.nitems_read(0) + 12 * VALUES) for tap in taps.values()]
+wait_for_values()
+graph.grab().save(str(picture))
+graph.stop()
+graph.wait()
+np.savez(picture.with_suffix(".npz"), **{name: tap.data()[-VALUES:] for name, tap in taps.items()})
