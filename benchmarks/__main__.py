@@ -6,7 +6,7 @@ import sys
 
 from gnuradio import declip, gr
 
-from . import memory, ofdm
+from . import memory, ofdm, simulator
 from .harness import Benchmark, processor
 
 BENCHMARKS: dict[str, Benchmark] = {
@@ -15,6 +15,9 @@ BENCHMARKS: dict[str, Benchmark] = {
     "amplifier": ofdm.amplifier,
     "growth": ofdm.growth,
     "memory": memory.streams,
+    "simulator": simulator.overhead,
+    "workers": simulator.workers,
+    "simulator-memory": simulator.memory,
 }
 
 

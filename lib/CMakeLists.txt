@@ -3,8 +3,10 @@ add_library(gnuradio-declip SHARED
     simd/arithmetic.cc
     simd/envelope.cc
     simd/fftw_plan.cc
+    simd/noise.cc
     simd/quantize.cc
     simd/scrambled_transform.cc
+    simd/statistics.cc
     simd/target.cc
     simd/transform.cc
 
@@ -16,12 +18,17 @@ add_library(gnuradio-declip SHARED
     kernel/constellation.cc
     kernel/distortion_model.cc
     kernel/equalizer.cc
+    kernel/error_counter.cc
+    kernel/error_meters.cc
     kernel/gain_search.cc
     kernel/link_gain.cc
+    kernel/meter.cc
+    kernel/multipath_channel.cc
     kernel/ofdm.cc
     kernel/polynomial_amplifiers.cc
     kernel/receiver.cc
     kernel/saturating_amplifiers.cc
+    kernel/signal_meters.cc
     kernel/slicer.cc
     kernel/symbol_mapper.cc
     kernel/symbol_receiver.cc
@@ -33,6 +40,8 @@ add_library(gnuradio-declip SHARED
     blocks/channel_schedule.cc
     blocks/clip_filter_vcvc.cc
     blocks/messages.cc
+    blocks/meters.cc
+    blocks/multipath_channel_vcvc.cc
     blocks/ofdm.cc
     blocks/receivers.cc
     blocks/symbol_mapping.cc

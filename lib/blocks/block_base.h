@@ -58,6 +58,11 @@ protected:
         };
     }
 
+    void add_command(const char* key, std::function<void(const pmt::pmt_t&)> action)
+    {
+        d_commands[key] = std::move(action);
+    }
+
     template <class Handler>
     void add_port(const char* name, Handler handle)
     {

@@ -53,6 +53,13 @@ double to_double(const char* name, const pmt::pmt_t& value)
     return pmt::to_double(value);
 }
 
+bool to_bool(const char* name, const pmt::pmt_t& value)
+{
+    if (!pmt::is_bool(value) && !pmt::is_integer(value))
+        refuse_kind(name, value, "true or false");
+    return pmt::is_bool(value) ? pmt::to_bool(value) : pmt::to_long(value) != 0;
+}
+
 // The Qt widgets send whole numbers as doubles.
 int to_int(const char* name, const pmt::pmt_t& value)
 {

@@ -10,6 +10,7 @@
 // Reading PMTs. Each function refuses a value of the wrong kind, and calls it `name`.
 namespace gr::declip::messages {
 
+bool to_bool(const char* name, const pmt::pmt_t& value);
 int to_int(const char* name, const pmt::pmt_t& value);
 double to_double(const char* name, const pmt::pmt_t& value);
 kernel::amplifier::sptr to_amplifier(const char* name, const pmt::pmt_t& value);

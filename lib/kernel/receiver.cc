@@ -42,7 +42,9 @@ receiver_settings::receiver_settings(cancellation method,
 
 struct receiver::state {
     explicit state(const receiver_settings& settings)
-        : tables(settings, distortion_model(settings.link)), team(settings.threads)
+        : tables(settings, distortion_model(settings.link)),
+          team(settings.threads),
+          last_count{ settings.iterations }
     {
         for (int i = 0; i < settings.threads; ++i)
             workers.push_back(std::make_unique<symbol_receiver>(settings, tables));
@@ -51,6 +53,7 @@ struct receiver::state {
     receiver_tables tables;
     std::vector<std::unique_ptr<symbol_receiver>> workers;
     thread_team team;
+    std::vector<int> last_count;
 };
 
 receiver::receiver(receiver_settings settings)
@@ -66,6 +69,17 @@ size_t receiver::process(const gr_complex* in,
                          uint64_t first_symbol,
                          const gr_complex* const* channels)
 {
+    return trace(in, out, symbols, d_state->last_count, first_symbol, channels);
+}
+
+size_t receiver::trace(const gr_complex* in,
+                       gr_complex* out,
+                       size_t symbols,
+                       const std::vector<int>& counts,
+                       uint64_t first_symbol,
+                       const gr_complex* const* channels)
+{
+    require_counts(counts, d_settings.iterations);
     const size_t carriers = d_settings.link.grid.size();
     // Threads take short symbols several at a time, so that they seldom meet at the counter.
     const size_t share = std::max<size_t>(1, 2048 / carriers);
@@ -80,7 +94,9 @@ size_t receiver::process(const gr_complex* in,
             for (size_t i = start; i < std::min(start + share, symbols); ++i) {
                 if (channels && channels[i] != channel)
                     worker.set_channel(channel = channels[i]);
-                count += worker.receive(in + i * carriers, out + i * carriers, first_symbol + i);
+                count += worker.receive(in + i * carriers,
+                                        { out + i * carriers, symbols * carriers, counts },
+                                        first_symbol + i);
             }
         iterations += count;
     };

@@ -19,6 +19,7 @@ public:
     //! `indices`, if given, receives what label() turns into a label.
     void decide(const_planar in, size_t n, planar out, int32_t* indices = nullptr) const;
     uint32_t label(int32_t index) const { return d_labels[index]; }
+    const std::vector<uint32_t>& labels() const { return d_labels; }
 
     const std::vector<gr_complex>& points() const { return d_points; }
     double mean_power() const { return d_mean_power; }

@@ -52,7 +52,7 @@ symbol_receiver::symbol_receiver(const receiver_settings& settings, const receiv
         d_estimator.emplace(settings, d_model.layout(), tables.decisions, *tables.compression);
 }
 
-int symbol_receiver::receive(const gr_complex* in, gr_complex* out, uint64_t symbol)
+int symbol_receiver::receive(const gr_complex* in, snapshots out, uint64_t symbol)
 {
     const bool cnc = d_settings.method == cancellation::cnc;
     const std::vector<gr_complex>& pilots = d_settings.link.grid.pilots(symbol);
@@ -60,7 +60,8 @@ int symbol_receiver::receive(const gr_complex* in, gr_complex* out, uint64_t sym
     start(in);
     bool weights_moved = false;
     int iteration = 0;
-    for (; iteration < d_settings.iterations; ++iteration) {
+    const auto store = [&](gr_complex* row) { d_model.layout().store(d_estimate, row); };
+    for (; out.take(iteration, store); ++iteration) {
         // The same decisions and weights would give the same estimate again.
         const bool decisions_moved = decide(pilots);
         if (iteration > 0 && !decisions_moved && !weights_moved)
@@ -72,7 +73,7 @@ int symbol_receiver::receive(const gr_complex* in, gr_complex* out, uint64_t sym
         clear_erased(d_estimate);
         weights_moved = estimate_weights(cnc);
     }
-    d_model.layout().store(d_estimate, out);
+    out.take_rest(store);
     return iteration;
 }
 

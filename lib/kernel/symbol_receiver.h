@@ -3,6 +3,7 @@
 
 #include "kernel/distortion_model.h"
 #include "kernel/equalizer.h"
+#include "kernel/snapshots.h"
 #include "kernel/weight_estimator.h"
 
 namespace gr::declip::kernel {
@@ -30,7 +31,7 @@ public:
     void set_channel(const gr_complex* taps) { d_equalizer.set_channel(taps); }
 
     //! Returns the number of iterations that it ran.
-    int receive(const gr_complex* in, gr_complex* out, uint64_t symbol);
+    int receive(const gr_complex* in, snapshots out, uint64_t symbol);
 
 private:
     void start(const gr_complex* in);

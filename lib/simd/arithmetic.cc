@@ -72,6 +72,12 @@ void scale(const_planar in, gr_complex factor, planar out, size_t n)
         store(mul(load(in + i), splat(factor)), out + i);
 }
 
+void add_scaled(const_planar in, gr_complex factor, planar sum, size_t n)
+{
+    for (size_t i = 0; i < n; i += lanes)
+        store(mul_add(load(in + i), splat(factor), load(sum + i)), sum + i);
+}
+
 void multiply(const_planar a, const_planar b, planar out, size_t n)
 {
     for (size_t i = 0; i < n; i += lanes)
@@ -112,6 +118,7 @@ namespace gr::declip::simd {
 HWY_EXPORT(deinterleave);
 HWY_EXPORT(interleave);
 HWY_EXPORT(scale);
+HWY_EXPORT(add_scaled);
 HWY_EXPORT(multiply);
 HWY_EXPORT(add_difference);
 HWY_EXPORT(keep_peaks);
@@ -129,6 +136,11 @@ void interleave(const_planar in, gr_complex* out, const run* runs, size_t count)
 void scale(const_planar in, gr_complex factor, planar out, size_t n)
 {
     DECLIP_DISPATCH(scale)(in, factor, out, n);
+}
+
+void add_scaled(const_planar in, gr_complex factor, planar sum, size_t n)
+{
+    DECLIP_DISPATCH(add_scaled)(in, factor, sum, n);
 }
 
 void multiply(const_planar a, const_planar b, planar out, size_t n)

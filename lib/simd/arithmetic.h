@@ -36,6 +36,9 @@ inline void interleave(const_planar in, gr_complex* out, size_t n)
 //! out = in * factor
 void scale(const_planar in, gr_complex factor, planar out, size_t n);
 
+//! sum += in * factor
+void add_scaled(const_planar in, gr_complex factor, planar sum, size_t n);
+
 //! out = a * b
 void multiply(const_planar a, const_planar b, planar out, size_t n);
 

@@ -4,6 +4,7 @@
 #include <gnuradio/declip/planar.h>
 #include <gnuradio/gr_complex.h>
 
+#include <algorithm>
 #include <cstring>
 #include <new>
 #include <vector>
@@ -59,6 +60,8 @@ public:
         data().re[i] = value.real();
         data().im[i] = value.imag();
     }
+
+    void clear() { std::fill(d_values.begin(), d_values.end(), 0.0f); }
 
     bool same_bits(const buffer& other) const
     {

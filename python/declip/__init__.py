@@ -1,25 +1,35 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Let a transmitter clip, and remove the distortion in the receiver."""
 
-from . import kernel
+import importlib
+from types import ModuleType
+
+from . import kernel, meters
 from ._amplifier_files import load_amplifier, save_amplifier
 from ._captures import Capture, open_capture, read_capture
 from ._fitting import AmplifierFit, fit_amplifier
 from ._native import (
     __version__,
+    aclr_meter_cf,
     amplifier,
     amplifier_cc,
+    ber_meter_bf,
     carrier_grid,
+    ccdf_meter_cvf,
     clip_filter_vcvc,
     cnc_receiver_vcvc,
     dar_receiver_vcvc,
+    evm_meter_cf,
     memory_polynomial,
+    multipath_channel_vcvc,
     ofdm_demodulator_cvc,
     ofdm_modulator_vcc,
+    papr_meter_cf,
     polynomial_amplifier,
     qam,
     rapp,
     saleh,
+    sdr_meter_cf,
     set_simd_target,
     simd_target,
     simd_targets,
@@ -39,22 +49,29 @@ __all__ = [
     "Score",
     "Waveform",
     "__version__",
+    "aclr_meter_cf",
     "amplifier",
     "amplifier_cc",
+    "ber_meter_bf",
     "cancelling_ofdm_rx_cb",
     "carrier_grid",
+    "ccdf_meter_cvf",
     "clip_filter_vcvc",
     "clipped_ofdm_tx_bc",
     "cnc_receiver_vcvc",
     "dar_receiver_vcvc",
+    "evm_meter_cf",
     "fit_amplifier",
     "kernel",
     "load_amplifier",
     "load_waveform",
     "memory_polynomial",
+    "meters",
+    "multipath_channel_vcvc",
     "ofdm_demodulator_cvc",
     "ofdm_modulator_vcc",
     "open_capture",
+    "papr_meter_cf",
     "polynomial_amplifier",
     "qam",
     "rapp",
@@ -62,6 +79,7 @@ __all__ = [
     "recover",
     "saleh",
     "save_amplifier",
+    "sdr_meter_cf",
     "set_simd_target",
     "simd_target",
     "simd_targets",
@@ -70,3 +88,10 @@ __all__ = [
     "symbol_mapper_bvc",
     "table_amplifier",
 ]
+
+
+def __getattr__(name: str) -> ModuleType:
+    """Load `declip.theory` and `declip.sim`, which need SciPy, when they are first used."""
+    if name in ("sim", "theory"):
+        return importlib.import_module(f".{name}", __name__)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

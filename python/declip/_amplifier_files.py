@@ -33,6 +33,12 @@ _MODELS = {
     ),
     "gmp": _Model(_native.memory_polynomial, ("terms", "coefficients"), ("max_amplitude",)),
 }
+# Every key that `build` may take.
+KEYS = (
+    "model",
+    "input_power",
+    *dict.fromkeys(key for model in _MODELS.values() for key in model.required + model.optional),
+)
 # Every other parameter is a real number.
 _READERS: dict[str, fields.Reader[Any]] = {
     "gain": fields.complex_number,
@@ -95,10 +101,10 @@ def describe(amplifier: _native.amplifier) -> dict[str, Any]:
     return {"model": name} | {key: getattr(amplifier, key) for key in keys}
 
 
-def build(table: dict[str, Any]) -> _native.amplifier:
+def build(table: dict[str, Any], name: str = "") -> _native.amplifier:
     """Make the model that a table of plain values describes."""
     model = _MODELS[fields.one_of(_MODELS)("model", table.get("model"))]
     optional = ("input_power", *model.optional)
-    given = fields.Fields(table, ("model", *model.required, *optional))
+    given = fields.Fields(table, ("model", *model.required, *optional), name)
     keys = [*model.required, *(key for key in optional if key in given)]
     return model.make(**{key: given.need(key, _READERS.get(key, fields.real)) for key in keys})

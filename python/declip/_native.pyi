@@ -212,3 +212,60 @@ class symbol_mapper_bvc(gr.sync_decimator):
 class symbol_demapper_vcb(gr.sync_interpolator):
     def __init__(self, grid: carrier_grid, constellation: Constellation) -> None: ...
     def set_constellation(self, constellation: Constellation) -> None: ...
+
+class multipath_channel_vcvc(gr.sync_block):
+    def __init__(
+        self,
+        grid: carrier_grid,
+        paths: int = 4,
+        noise_power: float = 0.0,
+        seed: int = 0,
+        *,
+        powers_db: Floats | None = None,
+        delays: Floats | None = None,
+        symbols_per_fade: int = 1,
+    ) -> None: ...
+    def noise_power(self) -> float: ...
+    def set_noise_power(self, noise_power: float) -> None: ...
+    def symbols_per_fade(self) -> int: ...
+    def set_symbols_per_fade(self, symbols_per_fade: int) -> None: ...
+
+class meter_block(gr.block):
+    def cumulative(self) -> bool: ...
+    def set_cumulative(self, cumulative: bool) -> None: ...
+    def reset(self) -> None: ...
+    def total(self) -> Any: ...
+
+class papr_meter_cf(meter_block):
+    def __init__(self, window: int = 65536, cumulative: bool = False) -> None: ...
+
+class ccdf_meter_cvf(meter_block):
+    def __init__(
+        self, levels_db: Floats, window: int = 65536, cumulative: bool = False
+    ) -> None: ...
+
+class evm_meter_cf(meter_block):
+    def __init__(
+        self,
+        constellation: Constellation = None,
+        window: int = 4096,
+        cumulative: bool = False,
+        vlen: int = 1,
+    ) -> None: ...
+
+class sdr_meter_cf(meter_block):
+    def __init__(self, window: int = 4096, cumulative: bool = False, vlen: int = 1) -> None: ...
+
+class aclr_meter_cf(meter_block):
+    def __init__(
+        self,
+        sample_rate_hz: float,
+        bandwidth_hz: float,
+        spacing_hz: float | None = None,
+        window: int = 65536,
+        cumulative: bool = False,
+        fft_len: int = 1024,
+    ) -> None: ...
+
+class ber_meter_bf(meter_block):
+    def __init__(self, window: int = 65536, cumulative: bool = False) -> None: ...

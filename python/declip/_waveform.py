@@ -12,7 +12,7 @@ from ._native import carrier_grid, qam
 from ._types import Constellation, PathLike
 
 _MAX_FFT_LEN = 1 << 22
-GRID_KEYS = ("fft_len", "carriers", "pilot_carriers", "pilot_symbols")
+GRID_KEYS = ("fft_len", "oversampling", "carriers", "pilot_carriers", "pilot_symbols")
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ def load_waveform(path: PathLike) -> Waveform:
         if gain == "common":
             weight_ranges = [all_carriers(grid)]
         elif gain == "per-range":
-            ranges = table.need("carriers", fields.list_of(_read_range))
+            ranges = table.need("carriers", _read_carriers)
             weight_ranges = [_as_frequencies(carriers, grid.fft_len) for carriers in ranges]
         return Waveform(
             grid,
@@ -79,9 +79,16 @@ def frequency(carrier: int, fft_len: int) -> int:
 
 def read_grid(table: fields.Fields) -> carrier_grid:
     """Make a grid from the `GRID_KEYS` of a table."""
-    fft_len = table.need("fft_len", fields.whole_in(1, _MAX_FFT_LEN))
-    ranges = table.need("carriers", fields.list_of(_read_range))
-    if (count := sum(map(len, ranges))) > fft_len:
+    ranges = table.need("carriers", _read_carriers)
+    count = sum(map(len, ranges))
+    if "oversampling" not in table:
+        fft_len = table.need("fft_len", fields.whole_in(1, _MAX_FFT_LEN))
+    elif "fft_len" in table:
+        raise ValueError("fft_len and oversampling are both given; give one")
+    else:
+        most = _MAX_FFT_LEN / max(count, 1)
+        fft_len = round(count * table.need("oversampling", fields.real_in(1, most)))
+    if count > fft_len:
         raise ValueError(f"carriers lists {count} carriers; fft_len has room for {fft_len}")
     pilots = table.get("pilot_symbols", fields.list_of(fields.complex_number), None)
     return carrier_grid(
@@ -105,6 +112,13 @@ def read_constellation(name: str, value: Any) -> Constellation:
     if word not in orders:
         fields.refuse(name, value, '"bpsk", "qpsk", "8psk", or "4qam", "8qam" ... "4096qam"')
     return qam(orders[word])
+
+
+def _read_carriers(name: str, value: Any) -> list[range]:
+    if isinstance(value, list):
+        return fields.list_of(_read_range)(name, value)
+    count = fields.whole_in(1, _MAX_FFT_LEN)(name, value)
+    return [range(-(count // 2), (count + 1) // 2)]
 
 
 def _read_range(name: str, value: Any) -> range:

@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._native import amplifier, carrier_grid
-from ._types import Complexes, Constellation, Samples
+from ._types import Complexes, Constellation, Floats, Ints, Samples
 
 class amplifier_stream:
     def __init__(self, amplifier: amplifier) -> None: ...
@@ -40,6 +40,13 @@ class _Receiver:
     def process(
         self, received: ArrayLike, channel: ArrayLike | None = None, first_symbol: int = 0
     ) -> Samples: ...
+    def trace(
+        self,
+        received: ArrayLike,
+        iterations: Ints,
+        channel: ArrayLike | None = None,
+        first_symbol: int = 0,
+    ) -> Samples: ...
     def iterations_run(self) -> int: ...
 
 class cnc_receiver(_Receiver): ...
@@ -73,3 +80,23 @@ class symbol_mapper:
     def bits_per_item(self) -> int: ...
     def map(self, bits: ArrayLike, first_symbol: int = 0) -> Samples: ...
     def demap(self, symbols: ArrayLike) -> NDArray[np.uint8]: ...
+
+class multipath_channel:
+    def __init__(
+        self,
+        grid: carrier_grid,
+        paths: int = 4,
+        noise_power: float = 0.0,
+        seed: int = 0,
+        *,
+        powers_db: Floats | None = None,
+        delays: Floats | None = None,
+        symbols_per_fade: int = 1,
+    ) -> None: ...
+    def process(self, symbols: ArrayLike, first_symbol: int = 0) -> tuple[Samples, Samples]: ...
+
+def add_noise(values: ArrayLike, noise_power: float, seed: int) -> Samples: ...
+
+class error_counter:
+    def __init__(self, constellation: Constellation, length: int) -> None: ...
+    def count(self, soft: ArrayLike, sent: ArrayLike) -> NDArray[np.float64]: ...

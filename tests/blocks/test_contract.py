@@ -27,7 +27,19 @@ def every(table):
 
 
 def output(entry, items, block=None, **options):
-    return flow.run(block or entry.make(), items, dtype=entry.output.dtype, **options).items
+    return run(entry, items, block, **options).items
+
+
+def run(entry, items, block=None, **options):
+    inputs = items, *entry.references(items)
+    return flow.run(block or entry.make(), *inputs, dtype=entry.output.dtype, **options)
+
+
+def run_with_pause(entry, block, items, pause, **change):
+    others = entry.references(items)
+    return flow.run_with_pause(
+        block, items, pause, dtype=entry.output.dtype, others=others, **change
+    )
 
 
 def test_every_block_is_listed():
@@ -70,13 +82,7 @@ def test_tags_go_to_the_matching_item(entry, max_items, rng):
     each_in, each_out = entry.input.items, entry.output.items
     offsets = sorted({0, each_in - 1, 3 * each_in, 5 * each_in + each_in // 2, 900 * each_in - 1})
     tags = [flow.tag(offset, f"tag {k}") for k, offset in enumerate(offsets)]
-    result = flow.run(
-        entry.make(),
-        entry.input.random(rng, 900),
-        tags=tags,
-        dtype=entry.output.dtype,
-        max_items=max_items,
-    )
+    result = run(entry, entry.input.random(rng, 900), tags=tags, max_items=max_items)
     if each_in != each_out:
         offsets = [offset // each_in * each_out for offset in offsets]
     assert result.tags == [(offset, f"tag {k}") for k, offset in enumerate(offsets)]
@@ -95,7 +101,7 @@ def test_a_parameter_changes_while_running(entry, name, value, way, rng):
         "dictionary": {"message": flow.command(name, value)},
         "pair": {"message": pmt.car(flow.command(name, value))},
     }[way]
-    result = flow.run_with_pause(block, items, pause, dtype=entry.output.dtype, **change)
+    result = run_with_pause(entry, block, items, pause, **change)
     np.testing.assert_array_equal(result.items, np.concatenate([old[: pause[1]], new[pause[1] :]]))
 
 
@@ -109,7 +115,7 @@ def test_a_bad_command_is_logged_and_changes_nothing(entry, kind, rng, capfd):
     }[kind]
     items, pause = entry.input.random(rng, 4), (entry.input.items, entry.output.items)
     block = entry.make()
-    result = flow.run_with_pause(block, items, pause, message=message, dtype=entry.output.dtype)
+    result = run_with_pause(entry, block, items, pause, message=message)
     np.testing.assert_array_equal(result.items, output(entry, items))
     assert re.search("ignored.*must", "".join(capfd.readouterr()))
 

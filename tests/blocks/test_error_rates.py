@@ -1,15 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The blocks against symbol error rates that independent NumPy code measured."""
 
-import csv
-
 import numpy as np
 import pytest
 from gnuradio import declip
 
 from support import flow
-from support.paths import shared
 from support.signals import centred_grid, noise, random_symbols
+from support.tables import reference_rows
 
 QAM = declip.qam(64)
 VALUES = 1 << 18
@@ -26,8 +24,7 @@ def pam_levels(symbols):
 @pytest.mark.parametrize("carriers", [256, 2048])
 @pytest.mark.parametrize("gamma", [1.0, 1.2, 1.4, 1.6, 1.8])
 def test_ser_in_awgn(carriers, gamma, rng):
-    with shared("reference/ser_awgn.csv").open() as table:
-        rows = [{key: float(text) for key, text in row.items()} for row in csv.DictReader(table)]
+    rows = reference_rows("ser_awgn.csv")
     rows = [row for row in rows if (row["carriers"], row["gamma"]) == (carriers, gamma)]
     assert len(rows) == 3
 

@@ -143,3 +143,14 @@ def test_dar_refuses_a_model_without_a_saturation_level(name):
 def test_bad_weight_ranges_are_refused(ranges):
     with pytest.raises(ValueError, match=r"weight_ranges holds .* must"):
         receiver("cnc", GRID, QAM, LIMITER, weight_ranges=ranges)
+
+
+@both_methods
+def test_one_pass_gives_the_result_of_each_count_of_iterations(method, rng):
+    received = reference.Link(GRID, LIMITER).distort(random_symbols(rng, GRID, QAM, 9))
+    counts = [0, 1, 3, 20, 21]
+    trace = receiver(method, GRID, QAM, LIMITER, 30).trace(received, counts)
+    separate = [receiver(method, GRID, QAM, LIMITER, n).process(received) for n in counts]
+    np.testing.assert_array_equal(trace, separate)
+    with pytest.raises(ValueError, match="a value in iterations is 2; it must be from 4 to 30"):
+        receiver(method, GRID, QAM, LIMITER, 30).trace(received, [3, 2])

@@ -76,6 +76,18 @@ def test_amplifier_models(run):
     assert min(leakage_db[1:]) > leakage_db[0] + 1
 
 
+def test_link_meters(run):
+    plots = run("link_meters")
+    papr_db, aclr_db, sdr_db, evm_db = (plots[f"readings.{port}"][-1] for port in range(4))
+    assert papr_db == pytest.approx(4 - 10 * np.log10(declip.theory.output_power(4)), abs=0.1)
+    assert 25 < aclr_db < 35
+    assert sdr_db == pytest.approx(declip.theory.sdr_db(4, 4), abs=0.5)
+    assert -30 < evm_db < -10
+    bound = declip.theory.fd_bound(64, 4, 35, "rayleigh", metric="ber")
+    assert plots["error_rate.0"][-1] == pytest.approx(bound, rel=0.7)
+    assert plots["ccdf_plot.0"][-41] == pytest.approx(-np.log10(np.e), abs=0.02)
+
+
 def edited_example(folder, name, block, state="enabled", **parameters):
     graph = yaml.safe_load((ROOT / f"examples/{name}.grc").read_text())
     (found,) = (entry for entry in graph["blocks"] if entry["name"] == block)

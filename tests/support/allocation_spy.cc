@@ -21,11 +21,15 @@ void notice()
     busy = true;
     void* frames[32];
     Dl_info place;
-    for (int i = backtrace(frames, 32); i-- > 0;)
-        if (dladdr(frames[i], &place) && std::strstr(place.dli_fname, "libgnuradio-declip")) {
+    for (int i = 0, depth = backtrace(frames, 32); i < depth && dladdr(frames[i], &place); ++i) {
+        // The meters call this when they start and stop, and never in work().
+        if (place.dli_sname && std::strstr(place.dli_sname, "set_relative_rate"))
+            break;
+        if (std::strstr(place.dli_fname, "libgnuradio-declip")) {
             ++count;
             break;
         }
+    }
     busy = false;
 }
 

@@ -42,6 +42,14 @@ class Entry:
     # For each argument that has a setter and a `cmd` key, a value that changes the output.
     changes: dict = field(default_factory=dict)
 
+    # The second input, for a block that needs one.
+    reference: Port | None = None
+
+    def references(self, items):
+        """The other inputs for these items of the first. They are the same on every call."""
+        symbols = len(items) // self.input.items
+        return [self.reference.random(np.random.default_rng(9), symbols)] if self.reference else []
+
     def make(self, **changed):
         return getattr(declip, self.name)(**(self.arguments | changed))
 
@@ -55,6 +63,14 @@ _RECEIVER_REFUSED = _MODEL_REFUSED | {"constellation": None, "iterations": -1, "
 _RECEIVER_CHANGES = _MODEL_CHANGES | {"iterations": 0}
 _MODEM_REFUSED = {"cp_len": 65, "oversampling": -4, "signal_power": -0.5}
 _OTHER_QAM = {"constellation": digital.constellation_16qam()}
+
+_READING = Port(1, dtype=np.float32)
+
+
+def _meter(name, arguments, refused, port=_SAMPLES, reading=_READING, reference=None):
+    arguments, refused = arguments | {"window": port.items}, refused | {"window": -7}
+    return Entry(name, arguments, port, reading, refused, {"cumulative": True}, reference)
+
 
 BLOCKS = [
     Entry(
@@ -109,4 +125,33 @@ BLOCKS = [
         _RECEIVER_REFUSED | _MODEM_REFUSED | {"method": "guess"},
         _RECEIVER_CHANGES,
     ),
+    Entry(
+        "multipath_channel_vcvc",
+        {"grid": GRID, "noise_power": 0.01, "symbols_per_fade": 3},
+        _CARRIERS,
+        _CARRIERS,
+        {
+            "paths": -1,
+            "noise_power": -0.5,
+            "symbols_per_fade": -2,
+            "delays": [0, 1],
+            "powers_db": [0],
+        },
+        {"noise_power": 0.5, "symbols_per_fade": 2},
+    ),
+    _meter("papr_meter_cf", {}, {}),
+    _meter(
+        "ccdf_meter_cvf",
+        {"levels_db": [-3, 0, 3]},
+        {"levels_db": []},
+        reading=Port(1, 3, np.float32),
+    ),
+    _meter("evm_meter_cf", {"constellation": QAM, "vlen": 48}, {"vlen": -1}, Port(2, 48)),
+    _meter("sdr_meter_cf", {}, {"vlen": -1}, reference=_SAMPLES),
+    _meter(
+        "aclr_meter_cf",
+        {"sample_rate_hz": 4.0, "bandwidth_hz": 1.0, "fft_len": 32},
+        {"bandwidth_hz": 2.5, "spacing_hz": 0.5, "fft_len": 3},
+    ),
+    _meter("ber_meter_bf", {}, {}, _BITS, reference=_BITS),
 ]

@@ -14,7 +14,7 @@ counts = {}
 for entry in BLOCKS:
     block, items = entry.make(), entry.input.random(np.random.default_rng(1), 2000)
     spy()
-    flow.run(block, items, dtype=entry.output.dtype)
+    flow.run(block, items, *entry.references(items), dtype=entry.output.dtype)
     counts[entry.name] = spy()
 
 # A command does allocate, on the block's thread, which shows that the spy works.

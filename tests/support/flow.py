@@ -78,10 +78,14 @@ def wait_until(condition, seconds=60):
         time.sleep(0.005)
 
 
-def run_with_pause(block, items, pause, action=None, message=None, port="cmd", dtype=np.complex64):
+def run_with_pause(
+    block, items, pause, action=None, message=None, port="cmd", dtype=np.complex64, others=()
+):
     """After `pause` = (items in, items out), call `action` or send `message`, and then go on."""
     gate, collector, graph = _Gate(items, pause[0]), Collector(block, dtype), gr.top_block()
     graph.connect(gate, block, collector.sink)
+    for number, other in enumerate(others, 1):
+        graph.connect(source_of(other), (block, number))
     if message is not None:
         # A block ends when the sender of its messages does, so this one outlives the stream.
         sender = gr.basic_block("sender", None, None)

@@ -18,7 +18,7 @@ from PyQt5 import Qt
 script, picture = Path(sys.argv[1]), Path(sys.argv[2])
 VALUES = 1 << 16
 application = Qt.QApplication([])
-taps = {}
+taps, amounts = {}, []
 connect = gr.top_block.connect
 
 
@@ -26,10 +26,13 @@ def connect_and_tap(graph, source, sink):
     connect(graph, source, sink)
     (block, port), name = sink, next(k for k, v in vars(graph).items() if v is sink[0])
     if hasattr(block, "qwidget"):
-        is_complex = block.input_signature().sizeof_stream_item(0) == gr.sizeof_gr_complex
-        tap = blocks.vector_sink_c() if is_complex else blocks.vector_sink_f()
+        size = block.input_signature().sizeof_stream_item(0)
+        is_complex = size == gr.sizeof_gr_complex
+        tap = blocks.vector_sink_c() if is_complex else blocks.vector_sink_f(size // 4)
         taps[f"{name}.{port}"] = tap
         connect(graph, source, tap)
+        is_reading = any(kind in type(block).__name__ for kind in ("number", "vector"))
+        amounts.append((tap, 20 if is_reading else 12 * VALUES))
 
 
 def wait_for_values():
@@ -47,7 +50,7 @@ for setting in sys.argv[3:]:
     variable, value = setting.split("=")
     getattr(graph, "set_" + variable)(ast.literal_eval(value))
 # What the buffers held when the variables changed must drain first.
-targets = [(tap, tap.nitems_read(0) + 12 * VALUES) for tap in taps.values()]
+targets = [(tap, tap.nitems_read(0) + wanted) for tap, wanted in amounts]
 wait_for_values()
 graph.grab().save(str(picture))
 graph.stop()

@@ -44,6 +44,12 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
             partial.unlink()
 
 
+def remove_leftovers(path: Path) -> None:
+    """Delete what killed writers of `path` have left. None may be running."""
+    for partial in path.parent.glob(f".{path.name}.*.partial"):
+        partial.unlink()
+
+
 def write_text(path: PathLike, text: str) -> None:
     """Replace `path` with UTF-8 text."""
     with replacing(path) as stream:

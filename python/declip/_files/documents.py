@@ -12,7 +12,7 @@ from typing import Any
 from .._captures import content
 from .._types import PathLike
 
-_MAX_BYTES = 16 << 20
+_MAX_BYTES = 256 << 20
 
 
 @contextmanager
@@ -38,7 +38,8 @@ def read_toml(path: PathLike) -> Any:
     return _parse(path, "TOML", tomllib.loads)
 
 
-def _parse(path: PathLike, language: str, parse: Callable[[str], Any]) -> Any:
+def read_text(path: PathLike, language: str) -> str:
+    """Decode a file, with "\\n" for every line ending. `language` is for the messages."""
     with Path(path).open("rb") as stream:
         data = stream.read(_MAX_BYTES + 1)
     head = data[: content.HEAD_BYTES]
@@ -49,7 +50,12 @@ def _parse(path: PathLike, language: str, parse: Callable[[str], Any]) -> Any:
     text = data.decode(content.text_encoding(head), "replace")
     if not text.strip():
         raise ValueError("the file is empty")
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _parse(path: PathLike, language: str, parse: Callable[[str], Any]) -> Any:
+    text = read_text(path, language)
     try:
-        return parse(text.replace("\r\n", "\n").replace("\r", "\n"))
+        return parse(text)
     except (ValueError, RecursionError) as error:
         raise ValueError(f"is cut short or is not {language} ({error})") from None

@@ -3,6 +3,7 @@
 
 import difflib
 import math
+import numbers
 from collections.abc import Callable, Collection
 from typing import Any, NoReturn, TypeVar
 
@@ -18,6 +19,11 @@ def refuse(name: str, value: object, allowed: str) -> NoReturn:
     raise ValueError(f"{name} is {shown}; it must be {allowed}")
 
 
+def nearest(word: str, choices: Collection[str]) -> str:
+    """Return the choice that `word` is most likely a slip for."""
+    return difflib.get_close_matches(str(word)[:100].lower(), choices, 1, 0)[0]
+
+
 class Fields:
     """A table whose keys must all be among `keys`."""
 
@@ -28,10 +34,9 @@ class Fields:
         self._prefix = f"{name}." if name else ""
         for key in table:
             if key not in keys:
-                nearest = difflib.get_close_matches(str(key).lower(), keys, 1, 0)[0]
                 raise ValueError(
                     f"unknown key {self._prefix + str(key)!r:.60}; the nearest is "
-                    f"{nearest!r} (the keys are {', '.join(keys)})"
+                    f"{nearest(key, keys)!r} (the keys are {', '.join(keys)})"
                 )
 
     def __contains__(self, key: str) -> bool:
@@ -53,11 +58,33 @@ def anything(name: str, value: Any) -> Any:
     return value
 
 
+def _is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
 def real(name: str, value: Any) -> float:
     """Read a finite number."""
-    if type(value) not in (int, float) or not abs(value) < 1e300:
+    if not _is_number(value) or not abs(value) < 1e300:
         refuse(name, value, "a finite number")
     return float(value)
+
+
+def real_in(lowest: float, highest: float) -> Reader[float]:
+    """Make a reader of numbers in a range."""
+
+    def read(name: str, value: Any) -> float:
+        if not lowest <= real(name, value) <= highest:
+            refuse(name, value, f"from {lowest:g} to {highest:g}")
+        return float(value)
+
+    return read
+
+
+def text(name: str, value: Any) -> str:
+    """Read one line of text."""
+    if not isinstance(value, str) or not value.strip() or not value.isprintable():
+        refuse(name, value, "a line of text in quotes")
+    return value.strip()
 
 
 def positive(name: str, value: Any) -> float:
@@ -71,7 +98,7 @@ def whole_in(lowest: int, highest: int) -> Reader[int]:
     """Make a reader of whole numbers, which may be written as 1e6 or 64.0."""
 
     def read(name: str, value: Any) -> int:
-        is_number = type(value) in (int, float)
+        is_number = _is_number(value)
         if not (is_number and lowest <= value <= highest and value == math.floor(value)):
             refuse(name, value, f"a whole number from {lowest} to {highest}")
         return int(value)
@@ -92,13 +119,16 @@ def complex_number(name: str, value: Any) -> complex:
 
 
 def one_of(choices: Collection[str]) -> Reader[str]:
-    """Make a reader of a word, in any letter case and with "_" or " " for "-"."""
+    """Make a reader of a word, in any letter case, with "-", "_" or " " between its parts."""
+
+    def plain(word: Any) -> str:
+        return str(word).strip().lower().replace("_", "-").replace(" ", "-")
 
     def read(name: str, value: Any) -> str:
-        word = str(value).strip().lower().replace("_", "-").replace(" ", "-")
-        if word not in choices:
-            refuse(name, value, "one of " + ", ".join(map(repr, choices)))
-        return word
+        for choice in choices:
+            if isinstance(value, str) and plain(choice) == plain(value):
+                return choice
+        refuse(name, value, "one of " + ", ".join(map(repr, choices)))
 
     return read
 

@@ -4,7 +4,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
-from operator import index
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -79,9 +78,9 @@ def fit_amplifier(
         ValueError: A capture is too short, silent or not finite, or the two do not match.
     """
     model = fields.one_of(("auto", *MODELS))("model", model)
-    memory = fields.whole_in(0, 128)("memory", index(memory))
-    max_power = fields.whole_in(0, 15)("max_power", index(max_power))
-    max_terms = fields.whole_in(1, 4096)("max_terms", index(max_terms))
+    memory = fields.whole_in(0, 128)("memory", memory)
+    max_power = fields.whole_in(0, 15)("max_power", max_power)
+    max_terms = fields.whole_in(1, 4096)("max_terms", max_terms)
     terms = polynomials.candidate_terms(memory, max_power)
     margin = polynomials.reach(terms)
     least = _LEAST_SAMPLES + 2 * margin

@@ -32,6 +32,5 @@ def plot_constellations(
         panel.set(title=name, xlabel="In phase", xlim=(-limit, limit), ylim=(-limit, limit))
         panel.set_aspect("equal")
     axes[0].set_ylabel("Quadrature")
-    # A dollar sign in a file's name would otherwise start a formula.
-    figure.suptitle(title.replace("$", r"\$"))
+    figure.suptitle(canvas.plain(title))
     canvas.save(figure, path)

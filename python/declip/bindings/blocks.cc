@@ -10,12 +10,6 @@
 namespace gr::declip::bindings {
 namespace {
 
-template <class Block, class... Bases>
-using block_class = py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
-
-// A setter waits for work() to finish with the old settings; Python blocks must run meanwhile.
-const py::call_guard<py::gil_scoped_release> unlocked;
-
 template <class Block>
 void bind_receiver(py::module_& module, const char* name, const char* summary)
 {

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/block.h>
+#include <gnuradio/declip/kernel/multipath_channel.h>
 #include <gnuradio/declip/kernel/receiver.h>
 
 #include <pybind11/complex.h>
@@ -39,6 +41,43 @@ T or_empty(const std::optional<T>& values)
     return values.value_or(T{});
 }
 
+template <class Block, class... Bases>
+using block_class = py::class_<Block, Bases..., gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+// A setter waits for work() to finish with the old settings; Python blocks must run meanwhile.
+inline const py::call_guard<py::gil_scoped_release> unlocked;
+
+//! Gives the fading block and its kernel the same arguments.
+template <class Class, class Make>
+void def_multipath_init(Class& bound, Make make)
+{
+    using doubles = std::optional<std::vector<double>>;
+    bound.def(py::init([make](const carrier_grid& grid,
+                              int paths,
+                              double noise_power,
+                              uint64_t seed,
+                              const doubles& powers_db,
+                              const doubles& delays,
+                              int symbols_per_fade) {
+                  return make({ grid,
+                                paths,
+                                or_empty(powers_db),
+                                or_empty(delays),
+                                symbols_per_fade,
+                                noise_power,
+                                seed });
+              }),
+              "grid"_a,
+              "paths"_a = 4,
+              "noise_power"_a = 0.0,
+              "seed"_a = 0,
+              py::kw_only(),
+              "powers_db"_a = py::none(),
+              "delays"_a = py::none(),
+              "symbols_per_fade"_a = 1);
+}
+
+void bind_measurement(py::module_& module);
 void bind_models(py::module_& module);
 void bind_blocks(py::module_& module);
 

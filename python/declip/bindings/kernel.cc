@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The kernels on NumPy arrays. The last axis is one symbol; any before it are kept.
-#include "common.h"
-
-#include "require.h"
+#include "kernel_common.h"
 
 #include <gnuradio/declip/constellation.h>
 #include <gnuradio/declip/kernel/amplifier_stream.h>
@@ -10,94 +8,64 @@
 #include <gnuradio/declip/kernel/ofdm.h>
 #include <gnuradio/declip/kernel/symbol_mapper.h>
 
-#include <mutex>
+#include <atomic>
 
 namespace gr::declip::bindings {
 namespace {
 
 using namespace kernel;
-using complex_array = array<gr_complex>;
-
-//! A kernel has working memory, so Python threads that share one must take turns.
-template <class Kernel>
-struct guarded {
-    template <class Settings>
-    explicit guarded(const Settings& settings) : kernel(settings)
-    {
-    }
-
-    //! Calls action(in, out, symbols) without the GIL.
-    template <class Out, class In, class Action>
-    py::array_t<Out>
-    run(const array<In>& in, size_t symbols, const std::vector<py::ssize_t>& shape, Action action)
-    {
-        py::array_t<Out> out(shape);
-        Out* const data = out.mutable_data();
-        {
-            const py::gil_scoped_release unlocked;
-            const std::lock_guard lock(mutex);
-            action(in.data(), data, symbols);
-        }
-        return out;
-    }
-
-    Kernel kernel;
-    std::mutex mutex;
-};
 
 template <cancellation Method>
 struct guarded_receiver : guarded<receiver> {
     using guarded::guarded;
-    size_t iterations_run = 0;
+    std::atomic<size_t> iterations_run{ 0 };
 };
 
-py::ssize_t count_rows(const char* name, const complex_array& rows, size_t length)
+//! A pointer to each symbol's channel.
+std::vector<const gr_complex*>
+channel_rows(const complex_array& channel, size_t symbols, size_t carriers)
 {
-    const size_t given = rows.ndim() > 0 ? rows.shape(rows.ndim() - 1) : 1;
-    require_size((std::string("a row of ") + name).c_str(), given, length, "carrier");
-    return rows.size() / length;
-}
-
-py::ssize_t count_symbols(const char* name, const py::array& stream, size_t length)
-{
-    if (stream.size() % length != 0)
-        refuse(name,
-               " has ",
-               stream.size(),
-               " values; it must have a multiple of ",
-               length,
-               ", the length of a symbol");
-    return stream.size() / length;
+    const size_t rows = count_rows("channel", channel, carriers);
+    if (rows != 1 && rows != symbols)
+        refuse("channel has ",
+               rows,
+               " rows; it must have 1, or one for each of the ",
+               symbols,
+               " symbols");
+    std::vector<const gr_complex*> channels;
+    for (size_t i = 0; i < symbols; ++i)
+        channels.push_back(channel.data() + i % rows * carriers);
+    return channels;
 }
 
 template <cancellation Method>
-py::array_t<gr_complex> receive(guarded_receiver<Method>& self,
-                                const complex_array& received,
-                                const std::optional<complex_array>& channel,
-                                uint64_t first_symbol)
+py::array_t<gr_complex> trace(guarded_receiver<Method>& self,
+                              const complex_array& received,
+                              const std::vector<int>& iterations,
+                              const std::optional<complex_array>& channel,
+                              uint64_t first_symbol)
 {
     const size_t carriers = self.kernel.settings().link.grid.size();
     const size_t symbols = count_rows("received", received, carriers);
     std::vector<const gr_complex*> channels;
-    if (channel) {
-        const size_t rows = count_rows("channel", *channel, carriers);
-        if (rows != 1 && rows != symbols)
-            refuse("channel has ",
-                   rows,
-                   " rows; it must have 1, or one for each of the ",
-                   symbols,
-                   " symbols");
-        for (size_t i = 0; i < symbols; ++i)
-            channels.push_back(channel->data() + i % rows * carriers);
-    }
-    size_t iterations = 0;
-    auto result =
-        self.template run<gr_complex>(received, symbols, shape_of(received), [&](auto... buffers) {
-            iterations =
-                self.kernel.process(buffers..., first_symbol, channel ? channels.data() : nullptr);
-        });
-    self.iterations_run += iterations;
-    return result;
+    if (channel)
+        channels = channel_rows(*channel, symbols, carriers);
+    std::vector<py::ssize_t> shape = shape_of(received);
+    shape.insert(shape.begin(), iterations.size());
+    return self.template run<gr_complex>(received, symbols, shape, [&](auto... buffers) {
+        self.iterations_run += self.kernel.trace(
+            buffers..., iterations, first_symbol, channel ? channels.data() : nullptr);
+    });
+}
+
+template <cancellation Method>
+py::array receive(guarded_receiver<Method>& self,
+                  const complex_array& received,
+                  const std::optional<complex_array>& channel,
+                  uint64_t first_symbol)
+{
+    return trace(self, received, { self.kernel.settings().iterations }, channel, first_symbol)
+        .reshape(shape_of(received));
 }
 
 template <cancellation Method>
@@ -139,7 +107,14 @@ void bind_receiver(py::module_& module, const char* name, const char* summary)
              "channel"_a = py::none(),
              "first_symbol"_a = 0,
              "Soft symbols. The channel is one row for all symbols, or a row for each.")
-        .def("iterations_run", [](const self_type& self) { return self.iterations_run; });
+        .def("trace",
+             &trace<Method>,
+             "received"_a,
+             "iterations"_a,
+             "channel"_a = py::none(),
+             "first_symbol"_a = 0,
+             "The soft symbols after each of a rising list of iteration counts, from one pass.")
+        .def("iterations_run", [](const self_type& self) { return self.iterations_run.load(); });
 }
 
 void bind_distortion(py::module_& module)
@@ -297,4 +272,5 @@ PYBIND11_MODULE(kernel, module)
     bind_distortion(module);
     bind_ofdm(module);
     bind_mapper(module);
+    bind_simulation(module);
 }

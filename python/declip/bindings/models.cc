@@ -104,7 +104,7 @@ void bind_amplifier(py::module_& module)
                 py::array_t<gr_complex> out(shape_of(samples));
                 gr_complex* const data = out.mutable_data();
                 {
-                    const py::gil_scoped_release unlocked;
+                    const py::gil_scoped_release released;
                     amplify(model, samples.data(), data, samples.size());
                 }
                 return out;

@@ -22,4 +22,5 @@ PYBIND11_MODULE(_native, module)
                "Use one of simd_targets(), or by default the best. Call it before making blocks.");
     bind_models(module);
     bind_blocks(module);
+    bind_measurement(module);
 }

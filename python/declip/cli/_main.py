@@ -10,10 +10,17 @@ from typing import NoReturn
 
 from gnuradio import gr
 
+from .._errors import JobFailedError
 from .._native import __version__
-from . import _demo, _fit, _recover
+from . import _demo, _fit, _recover, _reproduce, _simulate
 
-_COMMANDS = {"demo": _demo, "fit": _fit, "recover": _recover}
+_COMMANDS = {
+    "demo": _demo,
+    "fit": _fit,
+    "recover": _recover,
+    "simulate": _simulate,
+    "reproduce": _reproduce,
+}
 
 
 class _Parser(argparse.ArgumentParser):
@@ -49,6 +56,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     except (OSError, ValueError) as error:
         print(f"declip {arguments.command}: {_cause(error)}", file=sys.stderr)
         return 2
+    except JobFailedError as error:
+        print(f"declip {arguments.command}: {error}", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     return status

@@ -60,6 +60,18 @@ public:
                    uint64_t first_symbol = 0,
                    const gr_complex* const* channels = nullptr);
 
+    /*!
+     * Like process(), but gives the result of several iteration counts from one pass.
+     * \param out All `symbols` rows for the first count, then those for the next.
+     * \param counts Rising, and none above the receiver's `iterations`.
+     */
+    size_t trace(const gr_complex* in,
+                 gr_complex* out,
+                 size_t symbols,
+                 const std::vector<int>& counts,
+                 uint64_t first_symbol = 0,
+                 const gr_complex* const* channels = nullptr);
+
 private:
     struct state;
     receiver_settings d_settings;

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What the simulator adds to its receiver's time, and how it scales."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+from gnuradio import declip
+
+from .harness import Result, compare, processes, seconds
+from .memory import flatness
+
+_BITS = 2048 * 6
+
+
+def _scenario(symbols: int, ibo_db: float = 0, snr_db: float = 22) -> dict[str, Any]:
+    return {
+        "waveform": {"fft_len": 4096, "carriers": 2048, "constellation": "64qam"},
+        "amplifier": {"ibo_db": ibo_db},
+        "channel": {"snr_db": snr_db},
+        "receivers": [{"kind": "cnc", "iterations": 8}],
+        "stop": {"bits": symbols * _BITS},
+    }
+
+
+def _simulate(symbols: int, *link: float, workers: int = 1) -> float:
+    return seconds(partial(declip.sim.simulate, _scenario(symbols, *link), workers=workers))
+
+
+def _receive(symbols: int, ibo_db: float, snr_db: float) -> float:
+    grid, qam = declip.carrier_grid(4096, range(-1024, 1024)), declip.qam(64)
+    limiter = declip.soft_limiter(ibo_db)
+    sent = np.random.default_rng(0).choice(qam.points(), (32, 2048))
+    clipped = declip.kernel.clip_filter(grid, limiter).process(sent)
+    noise_power = np.mean(np.abs(clipped) ** 2) / 10 ** (snr_db / 10)
+    received = declip.kernel.add_noise(clipped, noise_power, 0)
+    receiver = declip.kernel.cnc_receiver(grid, qam, limiter, 8)
+    return seconds(lambda: sum(receiver.process(received).size for _ in range(symbols // 32)))
+
+
+def overhead() -> Iterator[Result]:
+    """time of a CNC simulation that counts all 9 outputs, over that of its receiver kernel"""
+    symbols = 8192
+    for case, link in (("all 8 iterations needed", (0, 22)), ("settling after 3", (2, 26))):
+        ratio, taken = compare(
+            partial(_simulate, symbols, *link), partial(_receive, symbols, *link)
+        )
+        yield Result(case, ratio, f"{symbols * _BITS / taken / 1e6:.0f} Mbit/s", at_most=2)
+
+
+def workers() -> Iterator[Result]:
+    """throughput of two workers, start-up included, over that of two separate runs"""
+    half = 80_000
+    with processes(2) as pool:
+        list(pool.map(_simulate, [1, 1]))
+        ratio, _ = compare(
+            lambda: max(pool.map(_simulate, [half, half])),
+            partial(_simulate, 2 * half, workers=2),
+            turns=3,
+        )
+    yield Result(f"{2 * half * _BITS:.0e} bits", ratio, at_least=0.85)
+
+
+def _job(symbols: int) -> None:
+    _simulate(symbols)
+
+
+def memory() -> Iterator[Result]:
+    """peak memory for 4e8 bits over that for 2.5e7"""
+    yield flatness("one point", _job, 2048)

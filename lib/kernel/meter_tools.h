@@ -1,0 +1,49 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "simd/arithmetic.h"
+#include "simd/buffer.h"
+#include "simd/quantize.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace gr::declip::kernel {
+
+//! Stays finite, since one NaN or infinity sticks in the average of a stock number sink.
+inline float ratio_db(double numerator, double denominator)
+{
+    constexpr double tiny = 1e-100;
+    return std::clamp(10 * std::log10((numerator + tiny) / (denominator + tiny)), -300.0, 300.0);
+}
+
+//! Reads a window in pieces short enough for single-precision sums.
+class chunk_reader
+{
+public:
+    //! Calls visit(values, reference, count) for each piece. `reference` may be null.
+    template <class Visit>
+    void for_each(const void* values, const void* reference, size_t n, Visit visit)
+    {
+        for (size_t start = 0; start < n; start += length) {
+            const size_t count = std::min(length, n - start);
+            simd::deinterleave(static_cast<const gr_complex*>(values) + start, d_values, count);
+            if (reference)
+                simd::deinterleave(
+                    static_cast<const gr_complex*>(reference) + start, d_reference, count);
+            visit(d_values.data(), d_reference.data(), count);
+        }
+    }
+
+private:
+    static constexpr size_t length = 1024;
+    simd::buffer d_values{ length };
+    simd::buffer d_reference{ length };
+};
+
+inline double energy_of(const_planar values, size_t n)
+{
+    return simd::compare(values, values, n).power;
+}
+
+} // namespace gr::declip::kernel

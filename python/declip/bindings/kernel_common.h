@@ -1,0 +1,62 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "common.h"
+
+#include "require.h"
+
+#include <mutex>
+
+namespace gr::declip::bindings {
+
+using complex_array = array<gr_complex>;
+
+//! A kernel has working memory, so Python threads that share one must take turns.
+template <class Kernel>
+struct guarded {
+    template <class... Arguments>
+    explicit guarded(const Arguments&... arguments) : kernel(arguments...)
+    {
+    }
+
+    //! Calls action(in, out, symbols) without the GIL.
+    template <class Out, class In, class Action>
+    py::array_t<Out>
+    run(const array<In>& in, size_t symbols, const std::vector<py::ssize_t>& shape, Action action)
+    {
+        py::array_t<Out> out(shape);
+        Out* const data = out.mutable_data();
+        {
+            const py::gil_scoped_release released;
+            const std::lock_guard lock(mutex);
+            action(in.data(), data, symbols);
+        }
+        return out;
+    }
+
+    Kernel kernel;
+    std::mutex mutex;
+};
+
+inline py::ssize_t count_rows(const char* name, const complex_array& rows, size_t length)
+{
+    const size_t given = rows.ndim() > 0 ? rows.shape(rows.ndim() - 1) : 1;
+    require_size((std::string("a row of ") + name).c_str(), given, length, "carrier");
+    return rows.size() / length;
+}
+
+inline py::ssize_t count_symbols(const char* name, const py::array& stream, size_t length)
+{
+    if (stream.size() % length != 0)
+        refuse(name,
+               " has ",
+               stream.size(),
+               " values; it must have a multiple of ",
+               length,
+               ", the length of a symbol");
+    return stream.size() / length;
+}
+
+void bind_simulation(py::module_& module);
+
+} // namespace gr::declip::bindings

@@ -1,0 +1,89 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The kernels around a receiver in a simulation: fading, noise and counting.
+#include "kernel_common.h"
+
+#include <gnuradio/declip/constellation.h>
+#include <gnuradio/declip/kernel/error_counter.h>
+
+namespace gr::declip::bindings {
+namespace {
+
+using namespace kernel;
+
+py::tuple
+fade(guarded<multipath_channel>& self, const complex_array& symbols, uint64_t first_symbol)
+{
+    const size_t count = count_rows("symbols", symbols, self.kernel.settings().grid.size());
+    py::array_t<gr_complex> response(shape_of(symbols));
+    gr_complex* const gains = response.mutable_data();
+    auto faded =
+        self.run<gr_complex>(symbols, count, shape_of(symbols), [&](auto in, auto out, size_t n) {
+            self.kernel.process(in, out, gains, n, first_symbol);
+        });
+    return py::make_tuple(faded, response);
+}
+
+py::array_t<double>
+count(guarded<error_counter>& self, const complex_array& soft, const complex_array& sent)
+{
+    const size_t rows = count_rows("sent", sent, self.kernel.length());
+    const size_t all_rows = count_rows("soft", soft, self.kernel.length());
+    if (rows == 0 || all_rows % rows != 0)
+        refuse("soft has ", all_rows, " rows; it must have a multiple of the ", rows, " of sent");
+    std::vector<py::ssize_t> shape = shape_of(soft);
+    shape.resize(std::max<size_t>(shape.size(), 1));
+    shape.back() = sizeof(error_counter::counts) / sizeof(double);
+    return self.run<double>(soft, rows, shape, [&](auto in, double* out, size_t) {
+        self.kernel.count(
+            in, sent.data(), rows, all_rows / rows, reinterpret_cast<error_counter::counts*>(out));
+    });
+}
+
+} // namespace
+
+void bind_simulation(py::module_& module)
+{
+    py::class_<guarded<multipath_channel>> channel(
+        module, "multipath_channel", "The kernel of multipath_channel_vcvc.");
+    def_multipath_init(channel, [](const multipath_settings& settings) {
+        return std::make_unique<guarded<multipath_channel>>(settings);
+    });
+    channel.def("process",
+                &fade,
+                "symbols"_a,
+                "first_symbol"_a = 0,
+                "The faded symbols, and the response.");
+
+    module.def(
+        "add_noise",
+        [](const complex_array& values, double noise_power, uint64_t seed) {
+            py::array_t<gr_complex> out(shape_of(values));
+            gr_complex* const data = out.mutable_data();
+            {
+                const py::gil_scoped_release released;
+                add_noise(values.data(), data, values.size(), noise_power, seed);
+            }
+            return out;
+        },
+        "values"_a,
+        "noise_power"_a,
+        "seed"_a,
+        "The values plus circular Gaussian noise.");
+
+    py::class_<guarded<error_counter>>(
+        module, "error_counter", "Compares rows of soft symbols with the points that were sent.")
+        .def(py::init([](const digital::constellation_sptr& constellation, size_t length) {
+                 return std::make_unique<guarded<error_counter>>(labelled_points(constellation),
+                                                                 length);
+             }),
+             "constellation"_a,
+             "length"_a)
+        .def("count",
+             &count,
+             "soft"_a,
+             "sent"_a,
+             "For each row: bit errors, symbol errors, PAM errors and the error's energy.\n"
+             "soft may have a first axis of several estimates.");
+}
+
+} // namespace gr::declip::bindings

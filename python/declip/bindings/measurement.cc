@@ -1,0 +1,78 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The blocks that test a link: the meters and the fading channel.
+#include "common.h"
+
+#include <gnuradio/declip/meters.h>
+#include <gnuradio/declip/multipath_channel_vcvc.h>
+
+namespace gr::declip::bindings {
+namespace {
+
+void bind_meters(py::module_& module)
+{
+    block_class<meter_block>(
+        module, "meter_block", "A block that gives a reading for every window of its input.")
+        .def("cumulative", &meter_block::cumulative)
+        .def("set_cumulative", &meter_block::set_cumulative, "cumulative"_a)
+        .def("reset", &meter_block::reset, unlocked)
+        .def(
+            "total",
+            [](const meter_block& meter) -> py::object {
+                if (dynamic_cast<const ccdf_meter_cvf*>(&meter))
+                    return to_array(meter.total());
+                return py::float_(meter.total()[0]);
+            },
+            "The reading over all windows since the last reset.");
+
+    const py::arg_v cumulative = "cumulative"_a = false;
+    block_class<papr_meter_cf, meter_block>(module, "papr_meter_cf", "Peak over mean power, in dB.")
+        .def(py::init(&papr_meter_cf::make), "window"_a = 65536, cumulative);
+    block_class<ccdf_meter_cvf, meter_block>(
+        module, "ccdf_meter_cvf", "The share of samples above each level over the mean power.")
+        .def(py::init(&ccdf_meter_cvf::make), "levels_db"_a, "window"_a = 65536, cumulative);
+    block_class<evm_meter_cf, meter_block>(
+        module, "evm_meter_cf", "EVM in dB, against the second input or else the nearest points.")
+        .def(py::init(&evm_meter_cf::make),
+             "constellation"_a = py::none(),
+             "window"_a = 4096,
+             cumulative,
+             "vlen"_a = 1);
+    block_class<sdr_meter_cf, meter_block>(
+        module, "sdr_meter_cf", "The signal-to-distortion ratio in dB, against the second input.")
+        .def(py::init(&sdr_meter_cf::make), "window"_a = 4096, cumulative, "vlen"_a = 1);
+    block_class<aclr_meter_cf, meter_block>(
+        module,
+        "aclr_meter_cf",
+        "The power in the channel over that in the stronger adjacent one, in dB.")
+        .def(py::init(&aclr_meter_cf::make),
+             "sample_rate_hz"_a,
+             "bandwidth_hz"_a,
+             "spacing_hz"_a = py::none(),
+             "window"_a = 65536,
+             cumulative,
+             "fft_len"_a = 1024);
+    block_class<ber_meter_bf, meter_block>(
+        module, "ber_meter_bf", "The bit error rate between two streams of one bit a byte.")
+        .def(py::init(&ber_meter_bf::make), "window"_a = 65536, cumulative);
+}
+
+} // namespace
+
+void bind_measurement(py::module_& module)
+{
+    bind_meters(module);
+
+    using channel = multipath_channel_vcvc;
+    block_class<channel, gr::sync_block> bound(
+        module,
+        "multipath_channel_vcvc",
+        "Block Rayleigh fading and noise. The second output is the response.");
+    def_multipath_init(bound, &channel::make);
+    bound.def("noise_power", &channel::noise_power)
+        .def("set_noise_power", &channel::set_noise_power, "noise_power"_a, unlocked)
+        .def("symbols_per_fade", &channel::symbols_per_fade)
+        .def(
+            "set_symbols_per_fade", &channel::set_symbols_per_fade, "symbols_per_fade"_a, unlocked);
+}
+
+} // namespace gr::declip::bindings

@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Shows a simulation's progress on standard error, and the arguments that say where it runs."""
+
+import argparse
+import datetime
+import sys
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+from ._common import in_range
+
+_LOG_SECONDS = 5
+
+
+def add_worker_arguments(parser: argparse.ArgumentParser, default: str) -> None:
+    """Add --workers and --scheduler."""
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--workers", type=in_range(1, 4096), metavar="N", help=f"processes (default: {default})")
+    add("--scheduler", metavar="ADDRESS", help="of a Dask cluster, such as tcp://host:8786")
+
+
+@contextmanager
+def showing_progress(name: str) -> Iterator[Callable[[int, int], None]]:
+    """Give a function of the bits done and expected. A log gets a line now and then."""
+    from rich import console, progress
+
+    columns = progress.BarColumn(), progress.TextColumn("{task.description}", markup=False)
+    terminal = console.Console(stderr=True)
+    bar = progress.Progress(*columns, console=terminal, transient=True)
+    task = bar.add_task(name, total=1)
+    start: tuple[float, int] | None = None
+    logged_at = time.monotonic() - _LOG_SECONDS + 1
+
+    def show(done: int, expected: int) -> None:
+        nonlocal start, logged_at
+        now = time.monotonic()
+        start = start or (now, done)
+        text = f"{name}: {done / expected:.0%} of about {expected:.2g} bits"
+        if done > start[1]:
+            left = (expected - done) * (now - start[0]) / (done - start[1])
+            text += f", {datetime.timedelta(seconds=round(min(left, 1e9)))} left"
+        bar.update(task, completed=done / expected, description=text)
+        if not terminal.is_terminal and now - logged_at > _LOG_SECONDS:
+            print(text, file=sys.stderr, flush=True)
+            logged_at = now
+
+    if terminal.is_terminal:
+        with bar:
+            yield show
+    else:
+        yield show

@@ -1,0 +1,36 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Simulate a scenario, and write its error rates and a plot."""
+
+import argparse
+from pathlib import Path
+
+from ._progress import add_worker_arguments, showing_progress
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("scenario", type=Path, metavar="SCENARIO.toml")
+    parser.add_argument(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="DIR",
+        help="the folder for results.csv; a run that was cut off goes on from there",
+    )
+    add_worker_arguments(parser, "this one alone")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from ..sim import simulate
+    from ..sim._folder import PLOT, RESULTS
+
+    with showing_progress(arguments.scenario.name) as show:
+        results = simulate(
+            arguments.scenario,
+            arguments.out,
+            workers=arguments.workers,
+            scheduler=arguments.scheduler,
+            progress=show,
+        )
+    rows = len(results["receiver"])
+    print(f"Wrote {rows:,} rows to {arguments.out / RESULTS}, and {arguments.out / PLOT}")
+    return 0

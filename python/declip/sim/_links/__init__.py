@@ -1,0 +1,9 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The kinds of link that a scenario can describe. A new kind joins by being listed."""
+
+from .base import Link
+from .ofdm import OfdmLink
+
+__all__ = ["LINKS", "Link"]
+
+LINKS: dict[str, type[Link]] = {"ofdm": OfdmLink}

@@ -1,0 +1,78 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The receivers of the single-antenna link. A new one joins by being listed in RECEIVERS."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ... import kernel, theory
+from ..._files import fields
+from ..._native import polynomial_amplifier
+from ..._types import Samples
+from .base import ReceiverKind, read_iterations
+
+if TYPE_CHECKING:
+    from .ofdm import OfdmLink
+
+
+@dataclass(frozen=True)
+class Transmission:
+    """Rows of carriers at each stage of the link. `channel` is None without fading."""
+
+    sent: Samples
+    distorted: Samples
+    received: Samples
+    channel: Samples | None
+
+
+@dataclass(frozen=True)
+class Receiver:
+    """`receive` gives soft symbols for each of `iterations`. `bounds` are curves to plot."""
+
+    iterations: list[int]
+    receive: Callable[[Transmission], Samples]
+    bounds: dict[str, Callable[..., Any]] = field(default_factory=dict)
+
+
+def _cancelling(
+    make: type[kernel.cnc_receiver | kernel.dar_receiver],
+    bounds: dict[str, Callable[..., Any]],
+    default: list[int],
+    link: OfdmLink,
+    table: fields.Fields,
+) -> Receiver:
+    counts = table.get("iterations", read_iterations, default)
+    options = link.model_options.copy()
+    options["model_fft_len"] = table.get("model_fft_len", fields.whole, options["model_fft_len"])
+    receiver = make(link.grid, link.constellation, link.amplifier, counts[-1], **options)
+    return Receiver(counts, lambda tx: receiver.trace(tx.received, counts, tx.channel), bounds)
+
+
+def _undistorted(link: OfdmLink, table: fields.Fields) -> Receiver:
+    """The same data, fading and noise behind a linear amplifier, at the same SNR or Eb/N0."""
+    equalizer = kernel.cnc_receiver(link.grid, link.constellation, polynomial_amplifier([1]), 0)
+
+    def receive(tx: Transmission) -> Samples:
+        channel = np.complex64(1) if tx.channel is None else tx.channel
+        noise = (tx.received - channel * tx.distorted) / np.float32(np.sqrt(link.signal_power))
+        return equalizer.trace(channel * tx.sent + noise, [0], tx.channel)
+
+    return Receiver([0], receive)
+
+
+_KEYS, _EIGHT = ("iterations", "model_fft_len"), list(range(9))
+RECEIVERS = {
+    "none": ReceiverKind((), partial(_cancelling, kernel.cnc_receiver, {}, [0])),
+    "cnc": ReceiverKind(
+        _KEYS, partial(_cancelling, kernel.cnc_receiver, {"FD bound": theory.fd_bound}, _EIGHT)
+    ),
+    "dar": ReceiverKind(
+        _KEYS, partial(_cancelling, kernel.dar_receiver, {"TD bound": theory.td_bound}, _EIGHT)
+    ),
+    "undistorted": ReceiverKind((), _undistorted),
+}

@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The table of results, and its form as CSV."""
+
+import csv
+import io
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._files import fields
+from .._units import to_db
+from ._batches import SQUARES, TOTAL
+from ._confidence import interval
+from ._links.base import BIT_ERRORS, ERROR_ENERGY, PAM_ERRORS, SYMBOL_ERRORS
+from ._scenario import Scenario
+from ._tally import Tally
+
+FORMAT_VERSION = 1
+_TEXT_COLUMNS = ("case", "receiver")
+# A spreadsheet would run text that starts with one of these as a formula.
+_FORMULA_MARKS = ("=", "+", "-", "@", "'")
+
+
+class Results(Mapping[str, NDArray[Any]]):
+    """An array for each column of results.csv, with a row for each point, receiver and count of
+    iterations."""
+
+    def __init__(self, columns: Mapping[str, NDArray[Any]]) -> None:
+        self._columns = dict(columns)
+
+    def __getitem__(self, column: str) -> NDArray[Any]:
+        return self._columns[column]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._columns)
+
+    def __len__(self) -> int:
+        return len(self._columns)
+
+    def __repr__(self) -> str:
+        return f"<Results: {len(self['receiver'])} rows of {', '.join(self)}>"
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Results) and to_csv(self) == to_csv(other)
+
+    def where(self, **values: Any) -> "Results":
+        """Return the rows that have these values, as in `where(receiver="cnc", iterations=8)`."""
+        rows = np.ones(len(self["receiver"]), bool)
+        for name, value in values.items():
+            if name not in self:
+                raise ValueError(
+                    f"no column {name!r}; the nearest is {fields.nearest(name, self)!r}"
+                )
+            rows &= [entry == value for entry in self[name].tolist()]
+        return Results({name: column[rows] for name, column in self.items()})
+
+
+def tabulate(scenario: Scenario, tallies: list[Tally]) -> Results:
+    """Turn counts into rates, rounded as the file will hold them."""
+    rows = []
+    for point, tally in zip(scenario._points, tallies, strict=True):
+        bits, symbols = tally.blocks * tally.shape.bits, tally.blocks * tally.shape.symbols
+        for k, (receiver, iterations) in enumerate(tally.shape.outputs):
+            totals, squares = tally.sums[TOTAL, k], tally.sums[SQUARES, k]
+            row = point.values | {"receiver": receiver, "iterations": iterations}
+            row |= {"blocks": tally.blocks, "bits": bits, "symbols": symbols}
+            for count, rate, kind, trials in (
+                ("bit_errors", "ber", BIT_ERRORS, bits),
+                ("symbol_errors", "ser", SYMBOL_ERRORS, symbols),
+                ("pam_errors", "pam_ser", PAM_ERRORS, 2 * symbols),
+            ):
+                row[count] = int(totals[kind])
+                values = (
+                    totals[kind] / trials,
+                    *interval(totals[kind], squares[kind], tally.blocks, trials),
+                )
+                for suffix, value in zip(("", "_low", "_high"), values, strict=True):
+                    row[rate + suffix] = float(f"{value:.6g}")
+            row["evm_db"] = round(to_db(totals[ERROR_ENERGY] / symbols), 3)
+            rows.append(row | {"format_version": FORMAT_VERSION})
+    return Results({name: np.array([row[name] for row in rows]) for name in rows[0]})
+
+
+def to_csv(results: Results) -> str:
+    """Write the table with the same bytes on every system."""
+
+    def cell(value: Any) -> Any:
+        return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_MARKS) else value
+
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(results)
+    writer.writerows(zip(*(map(cell, column.tolist()) for column in results.values()), strict=True))
+    return text.getvalue()
+
+
+def from_csv(text: str) -> Results:
+    """Read what `to_csv` wrote, even if a spreadsheet has saved it since."""
+    first = text.lstrip().partition("\n")[0]
+    delimiter = max(",;\t", key=first.count)
+    rows = [
+        [cell.strip() for cell in row]
+        for row in csv.reader(io.StringIO(text), delimiter=delimiter)
+        if any(map(str.strip, row))
+    ]
+    if len(rows) < 2 or not {"receiver", "format_version"} <= set(rows[0]):
+        raise ValueError("is not a table of results: it needs a header line and a row")
+    if any(len(row) != len(rows[0]) for row in rows):
+        raise ValueError("is cut short or damaged: its rows differ in length")
+    results = Results({name: _column(name, cells) for name, *cells in zip(*rows, strict=True)})
+    if (version := results["format_version"][0].item()) != FORMAT_VERSION:
+        fields.refuse("format_version", version, f"{FORMAT_VERSION}; use a newer gr-declip")
+    columns = list(results)
+    for name in columns[columns.index("receiver") + 1 :]:
+        if results[name].dtype.kind == "U":
+            raise ValueError(f"the column {name} holds something that is not a number")
+    return results
+
+
+def _column(name: str, cells: list[str]) -> NDArray[Any]:
+    if name not in _TEXT_COLUMNS:
+        for number in (int, float):
+            try:
+                return np.array([number(cell.replace(",", ".")) for cell in cells])
+            except ValueError:
+                continue
+    return np.array([cell.removeprefix("'") for cell in cells])

@@ -1,0 +1,242 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A scenario: a link, the axes to sweep and when to stop."""
+
+import copy
+import itertools
+import json
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from .. import _amplifier_files
+from .._files import documents, fields
+from .._types import PathLike
+from ._links import LINKS, Link
+
+METRICS = ("ber", "ser", "pam_ser", "evm_db")
+_VERSION = 1
+_KEYS = ("version", "title", "link", "seed", "receivers", "sweep", "cases", "stop", "plot")
+_MOST_POINTS = 10_000
+
+
+@dataclass(frozen=True)
+class Stop:
+    """A point ends at `bits`, or once every row has `errors` bit errors in `bursts` blocks."""
+
+    bits: int
+    errors: int | None
+    bursts: int
+
+
+@dataclass(frozen=True)
+class Point:
+    """A value for each axis, and the link's tables with those values in place."""
+
+    values: dict[str, Any]
+    tables: dict[str, Any]
+
+
+class Scenario:
+    """What to simulate. docs/simulator.md lists the keys.
+
+    Args:
+        settings: The tables of a scenario file. NumPy arrays and ranges may stand for lists.
+        folder: Where relative file names start.
+
+    Raises:
+        ValueError: A key is unknown or has a bad value at some point of the sweep.
+    """
+
+    def __init__(self, settings: Mapping[str, Any], folder: PathLike = ".") -> None:
+        document = json.loads(json.dumps(dict(settings), default=_plain))
+        self._kind = fields.one_of(LINKS)("link", document.get("link", "ofdm"))
+        self._link = LINKS[self._kind]
+        top = fields.Fields(document, (*_KEYS, *self._link.TABLES))
+        if (version := top.get("version", fields.whole, _VERSION)) != _VERSION:
+            fields.refuse("version", version, f"{_VERSION}; a later one needs a newer gr-declip")
+        self._document: dict[str, Any] = document
+        self._source: bytes | None = None
+        self._embed_files(Path(folder))
+        top.need("receivers", fields.anything)
+
+        self.title: str = top.get("title", fields.text, "")
+        self.seed: int = top.get("seed", fields.whole_in(0, 2**63 - 1), 0)
+        self._stop = _read_stop(document.get("stop", {}))
+        self._cases = self._read_cases(document.get("cases", []))
+        self.axes: dict[str, list[Any]] = {"case": list(self._cases)} if self._cases else {}
+        self.axes |= self._read_sweep(document.get("sweep", {}))
+        if (count := math.prod(map(len, self.axes.values()))) > _MOST_POINTS:
+            raise ValueError(f"sweep has {count:,} points; the limit is {_MOST_POINTS:,}")
+        self._points = [
+            self._point(dict(zip(self.axes, values, strict=True)))
+            for values in itertools.product(*self.axes.values())
+        ]
+        self._shapes = [Shape.of(self._link(point.tables)) for point in self._points]
+        self._plot = _read_plot(document.get("plot", {}), self.axes)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        """A copy of the tables, with the content of the files that they name."""
+        return copy.deepcopy(self._document)
+
+    def _point(self, values: dict[str, Any]) -> Point:
+        tables = {name: dict(self._document.get(name, {})) for name in self._link.TABLES}
+        changes = self._cases.get(values.get("case", ""), {}) | values
+        changes.pop("case", None)
+        for name, value in changes.items():
+            table, key = self._place(name, "sweep")
+            tables[table][key] = value
+        return Point(values, {**tables, "receivers": self._document["receivers"]})
+
+    def _place(self, name: str, where: str) -> tuple[str, str]:
+        """Find the table and key that an axis sets. The table may be left out where it is plain."""
+        places = [(table, key) for table, keys in self._link.TABLES.items() for key in keys]
+        found = [(table, key) for table, key in places if name in (key, f"{table}.{key}")]
+        if len(found) > 1:
+            raise ValueError(f"{where}.{name} is ambiguous; write {'.'.join(found[0])} or the like")
+        if not found:
+            known = [".".join(place) if "." in name else place[1] for place in places]
+            nearest = fields.nearest(name, known)
+            raise ValueError(f"unknown key {where + '.' + name!r:.60}; the nearest is {nearest!r}")
+        return found[0]
+
+    def _flatten(self, where: str, table: Any) -> dict[str, Any]:
+        """TOML reads `amplifier.ibo_db = 1` as a table within a table."""
+        if not isinstance(table, dict):
+            fields.refuse(where, table, "a table of keys and values")
+        flat: dict[str, Any] = {}
+        for name, value in table.items():
+            is_nested = name in self._link.TABLES and isinstance(value, dict)
+            flat |= {f"{name}.{k}": v for k, v in value.items()} if is_nested else {name: value}
+        places = [self._place(name, where) for name in flat]
+        if len(set(places)) < len(places):
+            raise ValueError(f"{where} sets a key twice, with and without its table's name")
+        return flat
+
+    def _read_sweep(self, table: Any) -> dict[str, list[Any]]:
+        axes = self._flatten("sweep", table)
+        return {name: _read_axis(f"sweep.{name}", values) for name, values in axes.items()}
+
+    def _read_cases(self, entries: Any) -> dict[str, dict[str, Any]]:
+        cases = {}
+        for k, entry in enumerate(fields.list_of(fields.anything)("cases", entries)):
+            if not isinstance(entry, dict) or "name" not in entry:
+                fields.refuse(f"cases[{k}]", entry, "a table with a name")
+            name = fields.text(f"cases[{k}].name", entry["name"])
+            if name in cases:
+                raise ValueError(f"two cases are named {name!r}")
+            changes = {key: value for key, value in entry.items() if key != "name"}
+            cases[name] = self._flatten(f"cases[{k}]", changes)
+        return cases
+
+    def _embed_files(self, folder: Path) -> None:
+        """Results must not depend on a file that may change, or that a worker cannot see."""
+        table = self._document.get("amplifier")
+        if isinstance(table, dict) and "file" in table:
+            path = folder / fields.text("amplifier.file", table.pop("file"))
+            model = _amplifier_files.describe(_amplifier_files.load_amplifier(path))
+            self._document["amplifier"] = json.loads(json.dumps(model, default=_plain)) | table
+        for name, keys in self._link.TABLES.items():
+            files = ("file",) if name == "amplifier" else ()
+            fields.Fields(self._document.get(name, {}), (*keys, *files), name)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """What planning and reporting need to know of a `Link`, without its kernels."""
+
+    outputs: list[tuple[str, int]]
+    bits: int
+    symbols: int
+    chunk: int
+    batch: int
+
+    @staticmethod
+    def of(link: Link) -> "Shape":
+        return Shape(link.outputs, link.bits, link.symbols, link.chunk, link.batch)
+
+
+def load_scenario(path: PathLike) -> Scenario:
+    """Read a scenario file.
+
+    Raises:
+        OSError: The file, or one that it names, cannot be opened.
+        ValueError: It describes no valid scenario. The message starts with the path.
+    """
+    with documents.blaming(path):
+        scenario = Scenario(documents.read_toml(path), Path(path).parent)
+    if Path(path).is_file():
+        scenario._source = Path(path).read_bytes()
+    return scenario
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, complex):
+        return [value.real, value.imag]
+    if isinstance(value, np.ndarray | np.generic):
+        return value.tolist()
+    return list(value) if isinstance(value, range) else str(value)
+
+
+def _read_axis(name: str, values: Any) -> list[Any]:
+    if isinstance(values, dict):
+        span = fields.Fields(values, ("start", "stop", "step"), name)
+        start, stop, step = (span.need(key, fields.real) for key in ("start", "stop", "step"))
+        if step == 0 or not 0 <= (stop - start) / step < _MOST_POINTS:
+            fields.refuse(
+                f"{name}.step", step, f"a step from start to stop in under {_MOST_POINTS}"
+            )
+        count = math.floor((stop - start) / step + 1e-9) + 1
+        return [round(values["start"] + k * values["step"], 12) for k in range(count)]
+    axis = values if isinstance(values, list) else [values]
+    if not axis or any(type(value) not in (int, float, str) for value in axis):
+        fields.refuse(name, values, "a list of numbers or words; for other values use [[cases]]")
+    if len(set(axis)) < len(axis):
+        fields.refuse(name, values, "a list without repeats")
+    return axis
+
+
+def _read_stop(table: Any) -> Stop:
+    stop, count = (
+        fields.Fields(table, ("errors", "bursts", "bits"), "stop"),
+        fields.whole_in(1, 10**15),
+    )
+    return Stop(
+        bits=stop.get("bits", count, 10**8),
+        errors=stop.get("errors", count, None if "bits" in stop else 1000),
+        bursts=stop.get("bursts", count, 30),
+    )
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The plot: what goes up, what goes across, and the axes that get a panel for each value."""
+
+    metric: str
+    x: str | None
+    panels: list[str]
+    floor: float | None
+
+
+def _read_plot(table: Any, axes: dict[str, list[Any]]) -> Layout:
+    plot = fields.Fields(table, ("metric", "x", "panels", "floor"), "plot")
+
+    def axis(name: str, value: Any) -> str:
+        if not isinstance(value, str) or value not in axes:
+            fields.refuse(name, value, "an axis of the sweep: " + ", ".join(axes))
+        return value
+
+    numeric = [name for name, values in axes.items() if all(type(v) is not str for v in values)]
+    longest = max(numeric, key=lambda name: len(axes[name]), default=None)
+    x = plot.get("x", axis, longest)
+    others = [name for name in axes if name != x and len(axes[name]) > 1]
+    return Layout(
+        plot.get("metric", fields.one_of(METRICS), "ber"),
+        x,
+        [name for name in plot.get("panels", fields.list_of(axis), others[:2]) if name != x],
+        plot.get("floor", fields.positive, None),
+    )

@@ -1,0 +1,122 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Exact error rates of Gray-labelled QAM, and the bounds for clipped OFDM."""
+
+from collections.abc import Callable
+from functools import cache
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from .._files import fields
+from ._limiter import Values, bussgang_gain, ratio, series_coefficients
+from ._spectrum import in_band_distortion, in_band_fractions
+
+# The share of a sinc pulse's energy outside its main lobe (eq. 65).
+_KAPPA = 1 - 2 * special.sici(2 * np.pi)[0] / np.pi
+# Over the logarithm of the fading power the integrand is smooth and dies away on both sides,
+# so the trapezoid rule is exact to rounding.
+_FADING_STEP = 0.25
+_FADING_POWERS = np.exp(np.arange(-56, 4.5, _FADING_STEP))
+
+
+def qam_ber(order: int, snr_db: ArrayLike, channel: str = "awgn") -> Values:
+    """Return the bit error rate of `declip.qam(order)`.
+
+    Args:
+        snr_db: The mean power of a symbol over the noise's: Es/N0.
+        channel: "awgn", or "rayleigh" for fading that the receiver knows.
+    """
+    return _averaged(order, "ber", channel, 1 / ratio("snr_db", snr_db), 0)
+
+
+def qam_ser(order: int, snr_db: ArrayLike, channel: str = "awgn") -> Values:
+    """Return the symbol error rate. The arguments are those of `qam_ber`."""
+    return _averaged(order, "ser", channel, 1 / ratio("snr_db", snr_db), 0)
+
+
+def pam_ser(order: int, snr_db: ArrayLike, channel: str = "awgn") -> Values:
+    """Return the error rate of a QAM symbol's real and imaginary parts, each on its own."""
+    return _averaged(order, "pam_ser", channel, 1 / ratio("snr_db", snr_db), 0)
+
+
+def _bound(name: str, summary: str, residue: float, restores_power: bool) -> Callable[..., Values]:
+    def bound(
+        order: int,
+        ibo_db: ArrayLike,
+        snr_db: ArrayLike,
+        channel: str = "awgn",
+        oversampling: float | None = None,
+        metric: str = "pam_ser",
+        n_max: int | None = 10,
+    ) -> Values:
+        wanted, distortion = bussgang_gain(ibo_db) ** 2, in_band_distortion(ibo_db, oversampling)
+        if oversampling is None and n_max is not None:
+            count = fields.whole_in(1, 10_000)("n_max", n_max) + 1
+            terms = series_coefficients(ibo_db, count) * in_band_fractions(np.arange(count))
+            distortion = np.sum(terms[..., 1:], -1)
+        noise = (wanted + distortion) / ratio("snr_db", snr_db)
+        signal = 1 if restores_power else wanted
+        return _averaged(order, metric, channel, noise / signal, residue * distortion / signal)
+
+    bound.__name__ = bound.__qualname__ = name
+    bound.__doc__ = f"""{summary}
+
+    Args:
+        snr_db: The power after clipping and filtering over the noise in band.
+        channel: "awgn" or "rayleigh".
+        oversampling: That of the limiter; None for an analogue one, as in the paper.
+        metric: "pam_ser", as in the paper, "ser" or "ber".
+        n_max: The last term of the analogue limiter's series. The paper stops at 10, which
+            lowers the bound by a few per cent. None sums all, as a given oversampling does.
+    """
+    return bound
+
+
+caf_bound = _bound("caf_bound", "Return the error rate with no cancellation (eq. 45).", 1, False)
+td_bound = _bound("td_bound", "Return that of ideal peak reconstruction (eq. 68).", _KAPPA, True)
+fd_bound = _bound("fd_bound", "Return that of ideal cancellation (eq. 70).", 0, False)
+
+
+def _averaged(order: int, metric: str, channel: str, noise: Values, distortion: Values) -> Values:
+    """The powers are relative to the signal's. Distortion fades with the signal; noise does not."""
+    metric = fields.one_of(("ber", "ser", "pam_ser"))("metric", metric)
+    if fields.one_of(("awgn", "rayleigh"))("channel", channel) == "awgn":
+        return _in_gaussian_noise(order, metric, noise + distortion)
+    powers = _FADING_POWERS
+    impairment = np.expand_dims(noise, -1) / powers + np.expand_dims(distortion, -1)
+    weights = _FADING_STEP * powers * np.exp(-powers)
+    return np.sum(_in_gaussian_noise(order, metric, impairment) * weights, -1)
+
+
+def _in_gaussian_noise(order: int, metric: str, noise: Values) -> Values:
+    if order not in [1 << bits for bits in range(2, 13)]:
+        fields.refuse("order", order, "a power of two from 4 to 4096")
+    bits = int(order).bit_length() - 1
+    sides = 1 << (bits + 1) // 2, 1 << bits // 2
+    # Half the spacing of the points, over the RMS of the noise.
+    margin = np.sqrt(3 / (sides[0] ** 2 + sides[1] ** 2 - 2) / noise)
+    if metric == "ber":
+        crossings = (item for side in sides for item in _bit_weights(side))
+        return sum(weight * special.erfc(reach * margin) for reach, weight in crossings) / (
+            2 * bits
+        )
+    real, imaginary = ((1 - 1 / side) * special.erfc(margin) for side in sides)
+    return real + imaginary - real * imaginary if metric == "ser" else (real + imaginary) / 2
+
+
+@cache
+def _bit_weights(levels: int) -> list[tuple[int, float]]:
+    """For each distance to a threshold, in half spacings, the mean bit errors that crossing it
+    adds. Crossing a far one can also mend a bit."""
+
+    def flips(first: int, second: int) -> int:
+        difference = first ^ second
+        return (difference ^ difference >> 1).bit_count()
+
+    weights = []
+    for step in range(1, levels):
+        starts = range(levels - step)
+        added = sum(flips(sent, sent + step) - flips(sent, sent + step - 1) for sent in starts)
+        weights.append((2 * step - 1, 2 * added / levels))
+    return weights

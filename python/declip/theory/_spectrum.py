@@ -1,0 +1,149 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Where in frequency the limiter's distortion falls, for an input with a flat spectrum."""
+
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+from scipy import interpolate
+
+from .._files import fields
+from ._limiter import (
+    Values,
+    bussgang_gain,
+    decibels,
+    distortion_power,
+    ratio,
+    series_coefficients,
+)
+
+# The orders 1 to _TERMS - 1 are summed one by one. The rest of the power, whose total is
+# known, falls as n^-5/2 and spreads as n^1/2, so it acts like the one order 16/9 * _TERMS.
+_TERMS = 512
+_ORDERS = np.append(np.arange(1, _TERMS), 16 * _TERMS // 9)
+_EXACT_SPLINES = 32
+
+
+def in_band_fractions(n: ArrayLike) -> Values:
+    """Return delta_n, the share of intermodulation of order 2n + 1 that is in band (eq. 38)."""
+    orders = np.asarray(n)
+    if not np.all((orders >= 0) & (orders == np.floor(orders)) & (orders < 1e12)):
+        fields.refuse("n", n, "a whole number of 0 or more")
+    return _convolved_boxes(2 * orders.ravel() + 2, np.zeros(1)).reshape(orders.shape)[()]
+
+
+def sdr_db(ibo_db: ArrayLike, oversampling: float | None = None, carriers: int = 2048) -> Values:
+    """Return the average in-band signal-to-distortion ratio.
+
+    Args:
+        oversampling: The limiter's samples over the carriers (eq. 86), whole or not. None is an
+            analogue limiter (eq. 40).
+        carriers: Their number, which hardly matters.
+    """
+    return decibels(bussgang_gain(ibo_db) ** 2, in_band_distortion(ibo_db, oversampling, carriers))
+
+
+def carrier_sdr_db(ibo_db: ArrayLike, carriers: int, oversampling: float | None = None) -> Values:
+    """Return the SDR of each carrier, from the lowest frequency up, along a new last axis
+    (eqs. 41 and 83)."""
+    carriers = fields.whole_in(1, 1 << 16)("carriers", carriers)
+    powers = _order_powers(ibo_db)
+    if oversampling is None:
+        frequencies = (np.arange(carriers) + 0.5) / carriers - 0.5
+        distortion = powers @ _convolved_boxes(2 * _ORDERS + 1, frequencies)
+    else:
+        correlation = _correlation(oversampling, carriers)
+        square = np.abs(correlation) ** 2
+        factor = sum(powers[..., [k]] * square**order for k, order in enumerate(_ORDERS))
+        distortion = (
+            np.fft.fft(correlation * factor, norm="forward").real[..., :carriers] * carriers
+        )
+    return decibels(np.expand_dims(bussgang_gain(ibo_db) ** 2, -1), distortion)
+
+
+def in_band_power(
+    ibo_db: ArrayLike, oversampling: float | None = None, carriers: int = 2048
+) -> Values:
+    """Return eta, the power after clipping and filtering over the input's (eq. 39)."""
+    return bussgang_gain(ibo_db) ** 2 + in_band_distortion(ibo_db, oversampling, carriers)
+
+
+def cancellation_loss_db(ibo_db: ArrayLike, oversampling: float | None = None) -> Values:
+    """Return the SNR that clipping costs even if its distortion is cancelled: -Delta, eq. 71."""
+    return decibels(in_band_power(ibo_db, oversampling), bussgang_gain(ibo_db) ** 2)
+
+
+def sndr_db(ibo_db: ArrayLike, snr_db: ArrayLike, oversampling: float | None = None) -> Values:
+    """Return the wanted power over that of noise and distortion (eq. 43).
+
+    Args:
+        snr_db: The power after clipping and filtering over the noise in band.
+    """
+    wanted, distortion = bussgang_gain(ibo_db) ** 2, in_band_distortion(ibo_db, oversampling)
+    return decibels(wanted, (wanted + distortion) / ratio("snr_db", snr_db) + distortion)
+
+
+def in_band_distortion(
+    ibo_db: ArrayLike, oversampling: float | None, carriers: int = 2048
+) -> Values:
+    """Return the power of the distortion in band over the input's (eq. 37)."""
+    carriers = fields.whole_in(1, 1 << 16)("carriers", carriers)
+    if oversampling is not None and np.ndim(oversampling) > 0:
+        each = np.vectorize(lambda ibo, factor: in_band_distortion(ibo, factor, carriers), "d")
+        return each(ibo_db, oversampling)
+    shares = _shares(None if oversampling is None else float(oversampling), carriers)
+    return np.sum(_order_powers(ibo_db) * shares, -1)
+
+
+def _order_powers(ibo_db: ArrayLike) -> NDArray[np.float64]:
+    """Return the power in each of `_ORDERS`."""
+    levels = np.asarray(ibo_db, float)
+    return _powers_at(levels.item()) if levels.ndim == 0 else _powers_over(levels)
+
+
+def _powers_over(ibo_db: ArrayLike) -> NDArray[np.float64]:
+    powers = series_coefficients(ibo_db, _TERMS)[..., 1:]
+    rest = np.maximum(distortion_power(ibo_db) - powers.sum(-1), 0)
+    return np.concatenate([powers, rest[..., None]], -1)
+
+
+# Plots and optimisers ask for the same back-off over and over.
+_powers_at = lru_cache(256)(_powers_over)
+
+
+@lru_cache(64)
+def _shares(oversampling: float | None, carriers: int) -> Values:
+    """Return the share of each of `_ORDERS` that is in band, aliases included."""
+    if oversampling is None:
+        return in_band_fractions(_ORDERS)
+    square = np.abs(_correlation(oversampling, carriers)) ** 2
+    shares, length = [], len(square)
+    for order in _ORDERS:
+        terms = square ** (order + 1)
+        shares.append(terms.sum() * carriers / length)
+        square = square[terms > 1e-20]
+    return np.array(shares)
+
+
+def _correlation(oversampling: float, carriers: int) -> NDArray[np.complex128]:
+    """Return the input's autocorrelation over one symbol (eq. 73)."""
+    if not 1 <= oversampling <= 1024:
+        fields.refuse("oversampling", oversampling, "from 1 to 1024, or None")
+    spectrum = np.ones(carriers) / carriers
+    return np.fft.ifft(spectrum, round(oversampling * carriers), norm="forward")
+
+
+def _convolved_boxes(counts: NDArray[Any], points: NDArray[Any]) -> NDArray[np.float64]:
+    """Evaluate, for each count, that many unit boxes convolved: a centred B-spline."""
+    values = np.empty((len(counts), len(points)))
+    for row, count in enumerate(counts):
+        if count <= _EXACT_SPLINES:
+            knots = np.arange(count + 1) - count / 2
+            values[row] = interpolate.BSpline.basis_element(knots)(points)
+        else:
+            # Its transform, sinc^count, is by now a bell whose side lobes are below 1e-21.
+            times, step = np.linspace(0, min(1, 5.5 / np.sqrt(count)), 40, retstep=True)
+            bell = np.sinc(times) ** count * np.where(times > 0, 2, 1)
+            values[row] = step * bell @ np.cos(2 * np.pi * np.outer(times, points))
+    return values

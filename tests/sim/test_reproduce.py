@@ -1,0 +1,39 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+import csv
+
+import pytest
+from gnuradio.declip import cli, sim, theory
+from gnuradio.declip.sim._papers import PAPERS
+
+from support.command import declip_command, is_picture, refusal
+
+SCENARIOS = [path for paper in PAPERS.values() for path in sorted(paper.scenarios.glob("*.toml"))]
+
+
+@pytest.mark.parametrize("path", SCENARIOS, ids=lambda path: f"{path.parent.name}/{path.stem}")
+def test_every_shipped_scenario_is_valid(path):
+    assert sim.load_scenario(path).title.startswith("Fig")
+
+
+def test_sun_and_ochiai_reproduce(tmp_path):
+    done = declip_command("reproduce", "sun-ochiai", "--out", tmp_path)
+    assert done.returncode == 0, done.stdout
+    for verdict in ("    met   ", "met (qualitative)", "does not reproduce"):
+        assert verdict in done.stdout
+    for number in range(2, 11):
+        pictures = list(tmp_path.glob(f"sun-ochiai/fig{number}*.png"))
+        assert pictures
+        assert all(map(is_picture, pictures))
+
+
+def test_a_figure_that_is_not_met_gives_status_1(tmp_path, monkeypatch, capsys):
+    monkeypatch.setattr(theory, "in_band_fractions", lambda n: 0.4)
+    assert cli.main(["reproduce", "sun", "--figure", "table1", "--out", str(tmp_path)]) == 1
+    assert "6 NOT MET" in capsys.readouterr().out
+    with (tmp_path / "sun-ochiai/table1-verdicts.csv").open() as table:
+        assert {row["verdict"] for row in csv.DictReader(table)} == {"NOT MET"}
+
+
+def test_an_unknown_paper_or_figure_is_refused(tmp_path):
+    assert "'sun-ochiai'" in refusal("reproduce", "moon", "--out", tmp_path)
+    assert "'fig7'" in refusal("reproduce", "sun-ochiai", "--figure", "fig77", "--out", tmp_path)
