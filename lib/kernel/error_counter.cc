@@ -32,12 +32,26 @@ private:
     std::vector<int32_t> d_indices;
 };
 
+//! A Gray code on each axis needs no table, whose gathers would take most of the time.
+simd::labelling labelling_of(const std::vector<uint32_t>& labels)
+{
+    for (uint32_t border = 1; border < labels.size(); border *= 2) {
+        uint32_t index = 0;
+        while (index < labels.size() && labels[index] == (index ^ (index >> 1 & ~border)))
+            ++index;
+        if (index == labels.size())
+            return { nullptr, ~border };
+    }
+    return { labels.data(), 0 };
+}
+
 } // namespace
 
 struct error_counter::state {
     slicer decisions;
     decided_row sent;
     decided_row soft;
+    simd::labelling labels = labelling_of(decisions.labels());
 };
 
 error_counter::error_counter(std::vector<gr_complex> points, size_t length)
@@ -65,7 +79,7 @@ void error_counter::count(
                 continue;
             }
             const simd::decisions found = s.soft.decide(s.decisions, soft + i * n);
-            const auto wrong = simd::count_mismatches(found, truth, s.decisions.labels().data(), n);
+            const auto wrong = simd::count_mismatches(found, truth, s.labels, n);
             const double energy = simd::compare(s.soft.values, s.sent.values, n).error;
             out[i] = { 1.0 * wrong.bits, 1.0 * wrong.points, 1.0 * wrong.parts, energy };
         }

@@ -43,6 +43,8 @@ public:
           amplitude(std::sqrt(settings.signal_power / settings.grid.total_power())),
           plan(length, way)
     {
+        // VOLK reads its preferences on the first call of each kernel.
+        scale(plan.input(), 1, plan.input(), 1);
         const carrier_grid& grid = settings.grid;
         const auto bin_at = [&](size_t position) {
             return (length + grid.frequency(position)) % length;

@@ -95,6 +95,9 @@ public:
                 shares[(bin + fft_len) % fft_len] +=
                     std::min(high, bin + 0.5) - std::max(low, bin - 0.5);
         }
+        // VOLK reads its preferences on the first call of each kernel.
+        sums unused(d_shares.size());
+        add(std::vector<gr_complex>(fft_len).data(), nullptr, fft_len, unused);
     }
 
 private:

@@ -44,7 +44,7 @@ void count_above(
     }
 }
 
-mismatches count_mismatches(decisions a, decisions b, const uint32_t* labels, size_t n)
+mismatches count_mismatches(decisions a, decisions b, labelling labels, size_t n)
 {
     mismatches counts{};
     auto bits = hn::Zero(du);
@@ -59,8 +59,13 @@ mismatches count_mismatches(decisions a, decisions b, const uint32_t* labels, si
         counts.points += hn::CountTrue(df, wrong);
         counts.parts += hn::CountTrue(df, hn::And(wrong, x.re != y.re)) +
                         hn::CountTrue(df, hn::And(wrong, x.im != y.im));
-        const auto flipped =
-            hn::Xor(hn::GatherIndex(du, labels, first), hn::GatherIndex(du, labels, second));
+        auto flipped = hn::BitCast(du, hn::Xor(first, second));
+        if (labels.table)
+            flipped = hn::Xor(hn::GatherIndex(du, labels.table, first),
+                              hn::GatherIndex(du, labels.table, second));
+        else
+            flipped = hn::Xor(flipped,
+                              hn::And(hn::ShiftRight<1>(flipped), hn::Set(du, labels.gray_mask)));
         bits = bits + hn::PopulationCount(flipped);
     }
     counts.bits = hn::GetLane(hn::SumOfLanes(du, bits));
@@ -87,7 +92,7 @@ void count_above(
     DECLIP_DISPATCH(count_above)(values, n, thresholds, counts, levels);
 }
 
-mismatches count_mismatches(decisions a, decisions b, const uint32_t* labels, size_t n)
+mismatches count_mismatches(decisions a, decisions b, labelling labels, size_t n)
 {
     return DECLIP_DISPATCH(count_mismatches)(a, b, labels, n);
 }

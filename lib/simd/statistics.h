@@ -27,7 +27,12 @@ struct mismatches {
     uint32_t parts; //!< Real and imaginary parts, each on its own.
 };
 
-//! `labels` gives the bits of each index.
-mismatches count_mismatches(decisions a, decisions b, const uint32_t* labels, size_t n);
+//! The bits of an index: table[index], or with no table index ^ (index >> 1 & gray_mask).
+struct labelling {
+    const uint32_t* table;
+    uint32_t gray_mask;
+};
+
+mismatches count_mismatches(decisions a, decisions b, labelling labels, size_t n);
 
 } // namespace gr::declip::simd

@@ -56,7 +56,8 @@ def test_a_fade_lasts_its_symbols_and_the_noise_has_its_power(rng):
 
 
 @pytest.mark.parametrize(
-    "constellation", [declip.qam(8), declip.qam(1024), digital.constellation_8psk()]
+    "constellation",
+    [declip.qam(8), declip.qam(1024), digital.constellation_16qam(), digital.constellation_8psk()],
 )
 def test_errors_are_counted_as_a_search_would(constellation, rng):
     points = np.array(constellation.points())

@@ -14,7 +14,7 @@ from ..._native import soft_limiter
 from ..._types import Samples
 from ..._units import to_db
 from . import base
-from .ofdm_receivers import RECEIVERS, Transmission
+from .ofdm_receivers import RECEIVERS, Receiver, Transmission
 
 # Enough to measure the amplifier's output power to about 0.005 dB.
 _CALIBRATION_VALUES = 1 << 18
@@ -75,11 +75,15 @@ class OfdmLink(base.Link):
         else:
             received = kernel.add_noise(distorted, self.noise_power, seed)
             transmission = Transmission(sent, distorted, received, None)
+        return np.concatenate([self._count(rx, transmission) for rx in self._receivers.values()])
+
+    def _count(self, receiver: Receiver, whole: Transmission) -> NDArray[np.float64]:
+        """Go in steps whose estimates, one for each count of iterations, stay in the cache."""
+        step = -(-2 * self.chunk // len(receiver.iterations))
+        parts = (whole[start : start + step] for start in range(0, len(whole.sent), step))
+        count, data = self._counter.count, self._data
         return np.concatenate(
-            [
-                self._counter.count(rx.receive(transmission)[..., self._data], sent[:, self._data])
-                for rx in self._receivers.values()
-            ]
+            [count(receiver.receive(part)[..., data], part.sent[:, data]) for part in parts], axis=1
         )
 
     @cached_property

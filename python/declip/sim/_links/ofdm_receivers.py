@@ -29,6 +29,10 @@ class Transmission:
     received: Samples
     channel: Samples | None
 
+    def __getitem__(self, rows: slice) -> Transmission:
+        channel = None if self.channel is None else self.channel[rows]
+        return Transmission(self.sent[rows], self.distorted[rows], self.received[rows], channel)
+
 
 @dataclass(frozen=True)
 class Receiver:
