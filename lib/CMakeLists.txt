@@ -12,6 +12,11 @@ add_library(gnuradio-declip SHARED
 
     kernel/amplifier.cc
     kernel/amplifier_stream.cc
+    kernel/antenna_groups.cc
+    kernel/array_model.cc
+    kernel/array_settings.cc
+    kernel/array_transmitter.cc
+    kernel/cancellation_loop.cc
     kernel/carrier_grid.cc
     kernel/carrier_layout.cc
     kernel/clip_filter.cc
@@ -22,6 +27,7 @@ add_library(gnuradio-declip SHARED
     kernel/error_meters.cc
     kernel/gain_search.cc
     kernel/link_gain.cc
+    kernel/mcnc_receiver.cc
     kernel/meter.cc
     kernel/multipath_channel.cc
     kernel/ofdm.cc
@@ -37,8 +43,11 @@ add_library(gnuradio-declip SHARED
     kernel/weight_estimator.cc
 
     blocks/amplifier_cc.cc
+    blocks/array_clip_filter_vcvc.cc
     blocks/channel_schedule.cc
     blocks/clip_filter_vcvc.cc
+    blocks/link_schedule.cc
+    blocks/mcnc_receiver_vcvc.cc
     blocks/messages.cc
     blocks/meters.cc
     blocks/multipath_channel_vcvc.cc

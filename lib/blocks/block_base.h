@@ -63,6 +63,17 @@ protected:
         d_commands[key] = std::move(action);
     }
 
+    //! Makes both a `cmd` key and a port of that name take a vector of complex numbers.
+    template <class Owner>
+    void add_vector_input(const char* name, void (Owner::*set)(const std::vector<gr_complex>&))
+    {
+        add_command(name, messages::to_complex_vector, set);
+        // A pair is a PDU or a (key . value); either way the vector comes second.
+        add_port(name, [this, name](const pmt::pmt_t& message) {
+            obey(name, pmt::is_pair(message) ? pmt::cdr(message) : message);
+        });
+    }
+
     template <class Handler>
     void add_port(const char* name, Handler handle)
     {

@@ -47,6 +47,12 @@ public:
             std::this_thread::sleep_for(std::chrono::microseconds(100));
     }
 
+    template <class Value>
+    void set(Value settings_type::* member, Value value)
+    {
+        change([&](settings_type& settings) { settings.*member = value; });
+    }
+
 private:
     std::mutex d_changing;
     mutable std::mutex d_swapping;

@@ -74,6 +74,17 @@ kernel::amplifier::sptr to_amplifier(const char* name, const pmt::pmt_t& value)
     return to_object<kernel::amplifier::sptr>(name, value, "an amplifier's as_pmt()");
 }
 
+std::vector<kernel::amplifier::sptr> to_amplifiers(const char* name, const pmt::pmt_t& value)
+{
+    if (!pmt::is_vector(value) && !pmt::is_tuple(value))
+        return { to_amplifier(name, value) };
+    const pmt::pmt_t tuple = pmt::to_tuple(value);
+    std::vector<kernel::amplifier::sptr> models;
+    for (size_t i = 0; i < pmt::length(tuple); ++i)
+        models.push_back(to_amplifier(name, pmt::tuple_ref(tuple, i)));
+    return models;
+}
+
 digital::constellation_sptr to_constellation(const char* name, const pmt::pmt_t& value)
 {
     return to_object<digital::constellation_sptr>(name, value, "a constellation's as_pmt()");

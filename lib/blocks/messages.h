@@ -14,6 +14,8 @@ bool to_bool(const char* name, const pmt::pmt_t& value);
 int to_int(const char* name, const pmt::pmt_t& value);
 double to_double(const char* name, const pmt::pmt_t& value);
 kernel::amplifier::sptr to_amplifier(const char* name, const pmt::pmt_t& value);
+//! One amplifier, or a vector or tuple of them.
+std::vector<kernel::amplifier::sptr> to_amplifiers(const char* name, const pmt::pmt_t& value);
 digital::constellation_sptr to_constellation(const char* name, const pmt::pmt_t& value);
 
 //! Any vector of real or complex numbers. Nil is empty.

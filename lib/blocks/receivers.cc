@@ -34,12 +34,7 @@ public:
             "constellation", messages::to_constellation, &receiver_block::set_constellation);
         this->add_command("iterations", messages::to_int, &receiver_block::set_iterations);
         this->add_command("threads", messages::to_int, &receiver_block::set_threads);
-        this->add_command("channel", messages::to_complex_vector, &receiver_block::set_channel);
-        // A pair is a PDU or a (key . value); either way the taps come second.
-        this->add_port("channel", [this](const pmt::pmt_t& message) {
-            const pmt::pmt_t taps = pmt::is_pair(message) ? pmt::cdr(message) : message;
-            set_channel(messages::to_complex_vector("channel", taps));
-        });
+        this->add_vector_input("channel", &receiver_block::set_channel);
     }
 
     void set_constellation(const digital::constellation_sptr& constellation) override

@@ -69,33 +69,38 @@ planar distortion_model::modulate(const_planar symbols, const_planar factors)
     return d_samples;
 }
 
-planar distortion_model::amplify(planar samples)
+planar distortion_model::amplify(const amplifier& model, planar samples)
 {
-    if (d_amplifier->is_memoryless()) {
-        d_amplifier->apply(samples, samples, d_fft_len);
+    if (model.is_memoryless()) {
+        model.apply(samples, samples, d_fft_len);
         return samples;
     }
     // The symbol is periodic, as it is behind a long enough cyclic prefix.
     const ptrdiff_t n = d_fft_len;
-    for (ptrdiff_t i = -1; i >= -d_amplifier->memory(); --i)
+    for (ptrdiff_t i = -1; i >= -model.memory(); --i)
         d_samples.set(i, d_samples.get(i + n));
-    for (ptrdiff_t i = 0; i < d_amplifier->lookahead(); ++i)
+    for (ptrdiff_t i = 0; i < model.lookahead(); ++i)
         d_samples.set(i + n, d_samples.get(i));
-    d_amplifier->apply(samples, d_amplified, d_fft_len);
+    model.apply(samples, d_amplified, d_fft_len);
     return d_amplified;
+}
+
+const_planar
+distortion_model::run_with(const amplifier& model, const_planar symbols, const_planar factors)
+{
+    const planar spectrum = amplify(model, modulate(symbols, factors));
+    demodulate(spectrum);
+    return spectrum;
 }
 
 const_planar distortion_model::run(const_planar symbols)
 {
-    planar samples = modulate(symbols);
-    for (int round = 1;; ++round) {
-        const planar spectrum = amplify(samples);
-        demodulate(spectrum);
-        if (round == d_rounds)
-            return spectrum;
+    const_planar spectrum = run_with(*d_amplifier, symbols, d_weighted_drive);
+    for (int round = 1; round < d_rounds; ++round) {
         extract(spectrum, d_between_rounds);
-        samples = modulate_unweighted(d_between_rounds);
+        spectrum = run_with(*d_amplifier, d_between_rounds, d_plain_drive);
     }
+    return spectrum;
 }
 
 void distortion_model::extract(const_planar spectrum, planar out) const

@@ -36,6 +36,9 @@ public:
     //! The spectrum after the last round, in bins. Valid until the next call.
     const_planar run(const_planar symbols);
 
+    //! One round of symbols * factors through an amplifier that reaches no further than ours.
+    const_planar run_with(const amplifier& model, const_planar symbols, const_planar factors);
+
     //! Brings a spectrum in bins back to the scale of the weighted symbols.
     float spectrum_scale() const { return 1 / (d_drive * d_fft_len); }
 
@@ -44,7 +47,7 @@ public:
 
 private:
     planar modulate(const_planar symbols, const_planar factors);
-    planar amplify(planar samples);
+    planar amplify(const amplifier& model, planar samples);
 
     amplifier::sptr d_amplifier;
     int d_rounds;

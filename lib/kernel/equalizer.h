@@ -17,6 +17,9 @@ public:
 
     void apply(planar received) const;
 
+    //! Zero in slots that hold no carrier, and stale in those that are erased.
+    const simd::buffer& inverse() const { return d_inverse; }
+
     //! The slots whose tap is not finite, or 120 dB or more below the mean.
     const std::vector<size_t>& erased() const { return d_erased; }
 

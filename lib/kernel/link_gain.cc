@@ -12,7 +12,7 @@ namespace {
 
 // The drives that compression_curve covers.
 constexpr double lowest_db = -30, step_db = 0.5;
-constexpr int steps = 90;
+constexpr int steps = 128;
 
 double drive_at(double index) { return std::pow(10.0, (lowest_db + index * step_db) / 10); }
 

@@ -124,4 +124,23 @@ void add_noise(const gr_complex* in, gr_complex* out, size_t n, double power, ui
     }
 }
 
+void sum_paths(const gr_complex* gains,
+               const gr_complex* responses,
+               size_t antennas,
+               size_t paths,
+               size_t carriers,
+               gr_complex* out)
+{
+    simd::buffer sum(carriers);
+    std::vector<simd::buffer> rows(paths, sum);
+    for (size_t path = 0; path < paths; ++path)
+        simd::deinterleave(responses + path * carriers, rows[path], carriers);
+    for (size_t antenna = 0; antenna < antennas; ++antenna) {
+        sum.clear();
+        for (size_t path = 0; path < paths; ++path)
+            simd::add_scaled(rows[path], gains[antenna * paths + path], sum, carriers);
+        simd::interleave(sum, out + antenna * carriers, carriers);
+    }
+}
+
 } // namespace gr::declip::kernel

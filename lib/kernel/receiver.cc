@@ -5,9 +5,6 @@
 #include "kernel/thread_team.h"
 #include "require.h"
 
-#include <algorithm>
-#include <atomic>
-
 namespace gr::declip::kernel {
 namespace {
 
@@ -81,30 +78,15 @@ size_t receiver::trace(const gr_complex* in,
 {
     require_counts(counts, d_settings.iterations);
     const size_t carriers = d_settings.link.grid.size();
-    // Threads take short symbols several at a time, so that they seldom meet at the counter.
-    const size_t share = std::max<size_t>(1, 2048 / carriers);
-    std::atomic<size_t> next{ 0 }, iterations{ 0 };
-
-    auto job = [&](size_t member) {
+    for (const auto& worker : d_state->workers)
+        worker->set_channel(nullptr);
+    return d_state->team.sum(symbols, carriers, [&](size_t member, size_t i) {
         symbol_receiver& worker = *d_state->workers[member];
-        const gr_complex* channel = nullptr;
-        worker.set_channel(channel);
-        size_t count = 0;
-        for (size_t start; (start = next.fetch_add(share)) < symbols;)
-            for (size_t i = start; i < std::min(start + share, symbols); ++i) {
-                if (channels && channels[i] != channel)
-                    worker.set_channel(channel = channels[i]);
-                count += worker.receive(in + i * carriers,
-                                        { out + i * carriers, symbols * carriers, counts },
-                                        first_symbol + i);
-            }
-        iterations += count;
-    };
-    if (d_settings.threads > 1 && symbols > share)
-        d_state->team.run(job);
-    else
-        job(0);
-    return iterations;
+        worker.set_channel(channels ? channels[i] : nullptr);
+        return worker.receive(in + i * carriers,
+                              { out + i * carriers, symbols * carriers, counts },
+                              first_symbol + i);
+    });
 }
 
 } // namespace gr::declip::kernel

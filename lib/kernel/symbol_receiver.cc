@@ -8,7 +8,8 @@
 namespace gr::declip::kernel {
 
 receiver_tables::receiver_tables(const receiver_settings& settings, const distortion_model& model)
-    : decisions(settings.points),
+    : layout(model.layout()),
+      decisions(settings.points),
       weights(model.weights()),
       inverse_bussgang(model.slots()),
       inverse_weights(model.slots())
@@ -27,22 +28,16 @@ receiver_tables::receiver_tables(const receiver_settings& settings, const distor
     }
     if (silent_slots.size() == grid.size())
         refuse("amplifier has a Bussgang gain of ", gains[0], "; it must pass some of its input");
-    for (const size_t position : grid.pilot_positions())
-        pilot_slots.push_back(model.layout().slot(position));
     if (!settings.weight_ranges.empty())
         compression.emplace(settings.link, decisions.mean_power());
 }
 
 symbol_receiver::symbol_receiver(const receiver_settings& settings, const receiver_tables& tables)
-    : d_settings(settings),
+    : cancellation_loop(settings.link.grid, tables.layout, tables.decisions),
+      d_settings(settings),
       d_tables(tables),
       d_model(settings.link),
-      d_slots(d_model.slots()),
       d_equalizer(d_model.layout(), settings.link.grid.size()),
-      d_received(d_slots),
-      d_estimate(d_slots),
-      d_decisions(d_slots),
-      d_earlier_decisions(d_slots),
       d_inverse(settings.method == cancellation::cnc ? tables.inverse_bussgang
                                                      : tables.inverse_weights),
       d_scratch(d_slots),
@@ -52,35 +47,9 @@ symbol_receiver::symbol_receiver(const receiver_settings& settings, const receiv
         d_estimator.emplace(settings, d_model.layout(), tables.decisions, *tables.compression);
 }
 
-int symbol_receiver::receive(const gr_complex* in, snapshots out, uint64_t symbol)
-{
-    const bool cnc = d_settings.method == cancellation::cnc;
-    const std::vector<gr_complex>& pilots = d_settings.link.grid.pilots(symbol);
-
-    start(in);
-    bool weights_moved = false;
-    int iteration = 0;
-    const auto store = [&](gr_complex* row) { d_model.layout().store(d_estimate, row); };
-    for (; out.take(iteration, store); ++iteration) {
-        // The same decisions and weights would give the same estimate again.
-        const bool decisions_moved = decide(pilots);
-        if (iteration > 0 && !decisions_moved && !weights_moved)
-            break;
-        if (cnc)
-            cancel();
-        else
-            reconstruct(iteration == 0);
-        clear_erased(d_estimate);
-        weights_moved = estimate_weights(cnc);
-    }
-    out.take_rest(store);
-    return iteration;
-}
-
 //! The first estimate: the equalised input over the Bussgang gain (eq. 13).
-void symbol_receiver::start(const gr_complex* in)
+void symbol_receiver::start()
 {
-    d_model.layout().load(in, d_received);
     d_equalizer.apply(d_received);
     simd::multiply(d_received, d_tables.inverse_bussgang, d_estimate, d_slots);
     if (d_estimator) {
@@ -90,16 +59,15 @@ void symbol_receiver::start(const gr_complex* in)
     }
 }
 
-//! Returns whether any decision changed.
-bool symbol_receiver::decide(const std::vector<gr_complex>& pilots)
+bool symbol_receiver::refine(bool first)
 {
-    std::swap(d_decisions, d_earlier_decisions);
-    d_tables.decisions.decide(d_estimate, d_slots, d_decisions);
-    // Zero is the best guess for a symbol that was not received.
-    clear_erased(d_decisions);
-    for (size_t p = 0; p < pilots.size(); ++p)
-        d_decisions.set(d_tables.pilot_slots[p], pilots[p]);
-    return !d_decisions.same_bits(d_earlier_decisions);
+    const bool cnc = d_settings.method == cancellation::cnc;
+    if (cnc)
+        cancel();
+    else
+        reconstruct(first);
+    clear_erased(d_estimate);
+    return estimate_weights(cnc);
 }
 
 //! Eqs. 19 and 20 over the gain: decisions + (received - model(decisions)) / gain.

@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/cancellation_loop.h"
 #include "kernel/distortion_model.h"
 #include "kernel/equalizer.h"
-#include "kernel/snapshots.h"
 #include "kernel/weight_estimator.h"
+
+#include <utility>
 
 namespace gr::declip::kernel {
 
@@ -12,47 +14,44 @@ namespace gr::declip::kernel {
 struct receiver_tables {
     receiver_tables(const receiver_settings& settings, const distortion_model& model);
 
+    carrier_layout layout;
     slicer decisions;
     simd::buffer weights;
     simd::buffer inverse_bussgang; //!< 1 / (weight * Bussgang gain); 0 where nothing is sent.
     simd::buffer inverse_weights;
-    std::vector<size_t> pilot_slots;
     std::vector<size_t> silent_slots; //!< Carriers with no weight or no gain.
     std::optional<compression_curve> compression;
 };
 
-//! One thread's receiver: the iteration over one symbol, and its working memory.
-class symbol_receiver
+//! One thread's CNC or DAR receiver for a single amplifier.
+class symbol_receiver : public cancellation_loop
 {
 public:
     symbol_receiver(const receiver_settings& settings, const receiver_tables& tables);
 
-    //! Null for none.
-    void set_channel(const gr_complex* taps) { d_equalizer.set_channel(taps); }
-
-    //! Returns the number of iterations that it ran.
-    int receive(const gr_complex* in, snapshots out, uint64_t symbol);
+    //! Null for none. The same pointer as before is taken to hold the same taps.
+    void set_channel(const gr_complex* taps)
+    {
+        if (taps != std::exchange(d_taps, taps))
+            d_equalizer.set_channel(taps);
+    }
 
 private:
-    void start(const gr_complex* in);
-    bool decide(const std::vector<gr_complex>& pilots);
+    void start() override;
+    bool refine(bool first) override;
+    void clear_erased(simd::buffer& values) const override;
     void cancel();
     void reconstruct(bool first);
     bool estimate_weights(bool compressed);
     void adopt_weights();
-    void clear_erased(simd::buffer& values) const;
 
     const receiver_settings& d_settings;
     const receiver_tables& d_tables;
     distortion_model d_model;
-    size_t d_slots;
+    const gr_complex* d_taps = nullptr;
     equalizer d_equalizer;
     std::optional<weight_estimator> d_estimator;
 
-    simd::buffer d_received;
-    simd::buffer d_estimate;
-    simd::buffer d_decisions;
-    simd::buffer d_earlier_decisions;
     simd::buffer d_inverse; //!< From an iteration's result to the constellation's scale.
     simd::buffer d_scratch;
     simd::buffer d_received_samples; //!< DAR only.

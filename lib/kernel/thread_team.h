@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <algorithm>
+#include <atomic>
 #include <condition_variable>
 #include <mutex>
 #include <thread>
@@ -17,18 +19,34 @@ public:
     ~thread_team();
 
     /*!
-     * Calls job(0) here and job(member) on each helper that wakes before that returns, so the
-     * job must share out its work itself. It must not throw.
+     * Returns the sum of task(member, i) for i below `count`, spread over the members. A task
+     * handles about `values` values, and must not throw.
      */
-    template <class Job>
-    void run(Job& job)
+    template <class Task>
+    size_t sum(size_t count, size_t values, Task task)
     {
-        run([](void* context, size_t member) { (*static_cast<Job*>(context))(member); }, &job);
+        // Threads take short tasks several at a time, so that they seldom meet at the counter.
+        const size_t share = std::max<size_t>(1, 2048 / values);
+        std::atomic<size_t> next{ 0 }, total{ 0 };
+        auto job = [&](size_t member) {
+            size_t subtotal = 0;
+            for (size_t start; (start = next.fetch_add(share)) < count;)
+                for (size_t i = start; i < std::min(start + share, count); ++i)
+                    subtotal += task(member, i);
+            total += subtotal;
+        };
+        if (d_helpers.empty() || count <= share)
+            job(0);
+        else
+            run([](void* self, size_t member) { (*static_cast<decltype(job)*>(self))(member); },
+                &job);
+        return total;
     }
 
 private:
     using call = void (*)(void*, size_t);
 
+    //! Calls the function here, and on each helper that wakes before that returns.
     void run(call function, void* context);
     void help(size_t member);
     void dismiss();

@@ -84,6 +84,26 @@ void multiply(const_planar a, const_planar b, planar out, size_t n)
         store(mul(load(a + i), load(b + i)), out + i);
 }
 
+void add_product(const_planar a, const_planar b, gr_complex factor, planar sum, size_t n)
+{
+    for (size_t i = 0; i < n; i += lanes)
+        store(mul_add(mul(load(a + i), load(b + i)), splat(factor), load(sum + i)), sum + i);
+}
+
+void add_power(const_planar in, float* sum, size_t n)
+{
+    for (size_t i = 0; i < n; i += lanes)
+        hn::StoreU(hn::LoadU(df, sum + i) + norm(load(in + i)), df, sum + i);
+}
+
+void multiply_conjugate(const_planar a, const_planar b, planar out, size_t n)
+{
+    for (size_t i = 0; i < n; i += lanes) {
+        const cvec y = load(b + i);
+        store(mul(load(a + i), cvec{ y.re, hn::Neg(y.im) }), out + i);
+    }
+}
+
 void add_difference(const_planar base,
                     const_planar gain,
                     const_planar a,
@@ -120,6 +140,9 @@ HWY_EXPORT(interleave);
 HWY_EXPORT(scale);
 HWY_EXPORT(add_scaled);
 HWY_EXPORT(multiply);
+HWY_EXPORT(add_product);
+HWY_EXPORT(add_power);
+HWY_EXPORT(multiply_conjugate);
 HWY_EXPORT(add_difference);
 HWY_EXPORT(keep_peaks);
 
@@ -146,6 +169,18 @@ void add_scaled(const_planar in, gr_complex factor, planar sum, size_t n)
 void multiply(const_planar a, const_planar b, planar out, size_t n)
 {
     DECLIP_DISPATCH(multiply)(a, b, out, n);
+}
+
+void add_product(const_planar a, const_planar b, gr_complex factor, planar sum, size_t n)
+{
+    DECLIP_DISPATCH(add_product)(a, b, factor, sum, n);
+}
+
+void add_power(const_planar in, float* sum, size_t n) { DECLIP_DISPATCH(add_power)(in, sum, n); }
+
+void multiply_conjugate(const_planar a, const_planar b, planar out, size_t n)
+{
+    DECLIP_DISPATCH(multiply_conjugate)(a, b, out, n);
 }
 
 void add_difference(const_planar base,

@@ -42,6 +42,15 @@ void add_scaled(const_planar in, gr_complex factor, planar sum, size_t n);
 //! out = a * b
 void multiply(const_planar a, const_planar b, planar out, size_t n);
 
+//! sum += a * b * factor
+void add_product(const_planar a, const_planar b, gr_complex factor, planar sum, size_t n);
+
+//! sum += |in|^2
+void add_power(const_planar in, float* sum, size_t n);
+
+//! out = a * conj(b)
+void multiply_conjugate(const_planar a, const_planar b, planar out, size_t n);
+
 //! out = base + gain * (a - b * b_scale)
 void add_difference(const_planar base,
                     const_planar gain,

@@ -4,8 +4,9 @@
 import importlib
 from types import ModuleType
 
-from . import kernel, meters
+from . import kernel, meters, mimo
 from ._amplifier_files import load_amplifier, save_amplifier
+from ._array_link import array_ofdm_tx_bc
 from ._captures import Capture, open_capture, read_capture
 from ._fitting import AmplifierFit, fit_amplifier
 from ._native import (
@@ -13,6 +14,7 @@ from ._native import (
     aclr_meter_cf,
     amplifier,
     amplifier_cc,
+    array_clip_filter_vcvc,
     ber_meter_bf,
     carrier_grid,
     ccdf_meter_cvf,
@@ -20,6 +22,7 @@ from ._native import (
     cnc_receiver_vcvc,
     dar_receiver_vcvc,
     evm_meter_cf,
+    mcnc_receiver_vcvc,
     memory_polynomial,
     multipath_channel_vcvc,
     ofdm_demodulator_cvc,
@@ -52,6 +55,8 @@ __all__ = [
     "aclr_meter_cf",
     "amplifier",
     "amplifier_cc",
+    "array_clip_filter_vcvc",
+    "array_ofdm_tx_bc",
     "ber_meter_bf",
     "cancelling_ofdm_rx_cb",
     "carrier_grid",
@@ -65,8 +70,10 @@ __all__ = [
     "kernel",
     "load_amplifier",
     "load_waveform",
+    "mcnc_receiver_vcvc",
     "memory_polynomial",
     "meters",
+    "mimo",
     "multipath_channel_vcvc",
     "ofdm_demodulator_cvc",
     "ofdm_modulator_vcc",

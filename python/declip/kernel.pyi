@@ -100,3 +100,54 @@ def add_noise(values: ArrayLike, noise_power: float, seed: int) -> Samples: ...
 class error_counter:
     def __init__(self, constellation: Constellation, length: int) -> None: ...
     def count(self, soft: ArrayLike, sent: ArrayLike) -> NDArray[np.float64]: ...
+
+def _sum_paths(gains: ArrayLike, responses: ArrayLike) -> Samples: ...
+
+class array_transmitter:
+    def __init__(
+        self,
+        grid: carrier_grid,
+        amplifier: amplifier | Sequence[amplifier],
+        antennas: int,
+        *,
+        users: int = 1,
+        model_fft_len: int | None = None,
+    ) -> None: ...
+    def emit(self, symbols: ArrayLike, precoder: ArrayLike) -> Samples: ...
+    def propagate(
+        self, symbols: ArrayLike, channel: ArrayLike, precoder: ArrayLike | None = None
+    ) -> tuple[Samples, Samples]: ...
+
+class mcnc_receiver:
+    def __init__(
+        self,
+        grid: carrier_grid,
+        constellation: Constellation,
+        amplifier: amplifier | Sequence[amplifier],
+        antennas: int,
+        iterations: int = 8,
+        exact: bool = False,
+        threads: int = 1,
+        *,
+        model_error_db: float = ...,
+        users: int = 1,
+        model_fft_len: int | None = None,
+    ) -> None: ...
+    def process(
+        self,
+        received: ArrayLike,
+        channel: ArrayLike,
+        precoder: ArrayLike | None = None,
+        others: ArrayLike | None = None,
+        first_symbol: int = 0,
+    ) -> Samples: ...
+    def trace(
+        self,
+        received: ArrayLike,
+        iterations: Ints,
+        channel: ArrayLike,
+        precoder: ArrayLike | None = None,
+        others: ArrayLike | None = None,
+        first_symbol: int = 0,
+    ) -> Samples: ...
+    def groups(self) -> int: ...

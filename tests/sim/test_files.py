@@ -110,3 +110,10 @@ def test_the_quickstart_shows_progress_and_reaches_the_bound(tmp_path):
     assert " left" in done.stderr
     row = sim.load_results(tmp_path).where(receiver="cnc", iterations=8, snr_db=24)
     assert row["ber"] == pytest.approx(declip.theory.fd_bound(64, 2, 24, metric="ber"), rel=0.15)
+
+
+def test_thousands_separators_in_counts_are_not_decimal_marks(tmp_path):
+    header = "receiver;bits;bit_errors;ber;format_version"
+    (tmp_path / "results.csv").write_text(f"{header}\ncnc;1.024.000;1,024;0,001;1\n")
+    results = sim.load_results(tmp_path)
+    assert (results["bits"], results["bit_errors"], results["ber"]) == (1_024_000, 1024, 0.001)

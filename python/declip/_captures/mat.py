@@ -3,11 +3,12 @@
 
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .mat_variables import Variables, choose_signal, read_signal, sample_rate_hz
 from .source import Samples, Source, decoding, require
@@ -17,14 +18,31 @@ _NUMERIC_CLASSES = ("double", "single", "int", "uint")
 
 def open_mat(path: Path) -> Source:
     """Open a MAT-file that holds one IQ signal."""
+    if _is_hdf5(path):
+        return _open_hdf5(path)
+    variables = _classic_variables(path)
+    signal = [variables[name] for name in choose_signal(variables)]
+    return Source(lambda: read_signal(signal), sample_rate_hz(variables))
+
+
+def matrices(path: Path) -> AbstractContextManager[Variables]:
+    """Open a MAT-file's numeric arrays by name. Read one with `as_in_matlab`."""
+    return _hdf5_variables(path) if _is_hdf5(path) else nullcontext(_classic_variables(path))
+
+
+def as_in_matlab(variable: Any) -> NDArray[Any]:
+    """Read a whole array. In HDF5 its axes are stored in reverse."""
+    return variable if isinstance(variable, np.ndarray) else np.asarray(variable[()]).T
+
+
+def _is_hdf5(path: Path) -> bool:
     with path.open("rb") as stream:
         head = stream.read(520)
     # MATLAB puts 512 bytes of its own before the HDF5 signature.
-    is_hdf5 = head.startswith(b"MATLAB 7.3") or b"\x89HDF" in (head[:4], head[512:516])
-    return _open_hdf5(path) if is_hdf5 else _open_classic(path)
+    return head.startswith(b"MATLAB 7.3") or b"\x89HDF" in (head[:4], head[512:516])
 
 
-def _open_classic(path: Path) -> Source:
+def _classic_variables(path: Path) -> Variables:
     scipy_io = require("scipy.io", "a MAT-file")
     with path.open("rb") as stream, decoding("the MAT-file"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -35,9 +53,7 @@ def _open_classic(path: Path) -> Source:
     for name, value in loaded.items():
         if not name.startswith("__"):
             variables.update(_flatten(name, value))
-    names = choose_signal(variables)
-    signal = [variables[name] for name in names]
-    return Source(lambda: read_signal(signal), sample_rate_hz(variables))
+    return variables
 
 
 def _flatten(name: str, value: Any) -> Iterator[tuple[str, Any]]:

@@ -80,6 +80,13 @@ def real_in(lowest: float, highest: float) -> Reader[float]:
     return read
 
 
+def boolean(name: str, value: Any) -> bool:
+    """Read true or false."""
+    if not isinstance(value, bool):
+        refuse(name, value, "true or false")
+    return value
+
+
 def text(name: str, value: Any) -> str:
     """Read one line of text."""
     if not isinstance(value, str) or not value.strip() or not value.isprintable():

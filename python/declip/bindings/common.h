@@ -77,6 +77,7 @@ void def_multipath_init(Class& bound, Make make)
               "symbols_per_fade"_a = 1);
 }
 
+void bind_array_blocks(py::module_& module);
 void bind_measurement(py::module_& module);
 void bind_models(py::module_& module);
 void bind_blocks(py::module_& module);

@@ -272,5 +272,6 @@ PYBIND11_MODULE(kernel, module)
     bind_distortion(module);
     bind_ofdm(module);
     bind_mapper(module);
+    bind_array(module);
     bind_simulation(module);
 }

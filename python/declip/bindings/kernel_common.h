@@ -57,6 +57,7 @@ inline py::ssize_t count_symbols(const char* name, const py::array& stream, size
     return stream.size() / length;
 }
 
+void bind_array(py::module_& module);
 void bind_simulation(py::module_& module);
 
 } // namespace gr::declip::bindings

@@ -39,6 +39,20 @@ count(guarded<error_counter>& self, const complex_array& soft, const complex_arr
     });
 }
 
+py::array multiply(const complex_array& gains, const complex_array& responses)
+{
+    if (gains.ndim() != 2 || responses.ndim() != 2 || gains.shape(1) != responses.shape(0))
+        refuse("gains must be antennas x paths, and responses paths x carriers");
+    py::array_t<gr_complex> out(std::vector{ gains.shape(0), responses.shape(1) });
+    sum_paths(gains.data(),
+              responses.data(),
+              gains.shape(0),
+              gains.shape(1),
+              responses.shape(1),
+              out.mutable_data());
+    return out;
+}
+
 } // namespace
 
 void bind_simulation(py::module_& module)
@@ -69,6 +83,8 @@ void bind_simulation(py::module_& module)
         "noise_power"_a,
         "seed"_a,
         "The values plus circular Gaussian noise.");
+
+    module.def("_sum_paths", &multiply, "gains"_a, "responses"_a);
 
     py::class_<guarded<error_counter>>(
         module, "error_counter", "Compares rows of soft symbols with the points that were sent.")

@@ -22,5 +22,6 @@ PYBIND11_MODULE(_native, module)
                "Use one of simd_targets(), or by default the best. Call it before making blocks.");
     bind_models(module);
     bind_blocks(module);
+    bind_array_blocks(module);
     bind_measurement(module);
 }

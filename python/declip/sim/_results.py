@@ -3,6 +3,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Iterator, Mapping
 from typing import Any
 
@@ -120,6 +121,9 @@ def from_csv(text: str) -> Results:
 
 
 def _column(name: str, cells: list[str]) -> NDArray[Any]:
+    if name in ("blocks", "bits", "symbols") or name.endswith("_errors"):
+        # In a count, a mark before three digits can only separate thousands.
+        cells = [re.sub(r"[., ](?=\d{3}\b)|[.,]00?$", "", cell) for cell in cells]
     if name not in _TEXT_COLUMNS:
         for number in (int, float):
             try:

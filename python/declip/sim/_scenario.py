@@ -12,7 +12,6 @@ from typing import Any
 
 import numpy as np
 
-from .. import _amplifier_files
 from .._files import documents, fields
 from .._types import PathLike
 from ._links import LINKS, Link
@@ -58,9 +57,11 @@ class Scenario:
         top = fields.Fields(document, (*_KEYS, *self._link.TABLES))
         if (version := top.get("version", fields.whole, _VERSION)) != _VERSION:
             fields.refuse("version", version, f"{_VERSION}; a later one needs a newer gr-declip")
-        self._document: dict[str, Any] = document
+        self._link.resolve_files(document, Path(folder))
+        self._document: dict[str, Any] = json.loads(json.dumps(document, default=_plain))
         self._source: bytes | None = None
-        self._embed_files(Path(folder))
+        for name, keys in self._link.TABLES.items():
+            fields.Fields(document.get(name, {}), dict.fromkeys((*keys, "file")), name)
         top.need("receivers", fields.anything)
 
         self.title: str = top.get("title", fields.text, "")
@@ -132,17 +133,6 @@ class Scenario:
             changes = {key: value for key, value in entry.items() if key != "name"}
             cases[name] = self._flatten(f"cases[{k}]", changes)
         return cases
-
-    def _embed_files(self, folder: Path) -> None:
-        """Results must not depend on a file that may change, or that a worker cannot see."""
-        table = self._document.get("amplifier")
-        if isinstance(table, dict) and "file" in table:
-            path = folder / fields.text("amplifier.file", table.pop("file"))
-            model = _amplifier_files.describe(_amplifier_files.load_amplifier(path))
-            self._document["amplifier"] = json.loads(json.dumps(model, default=_plain)) | table
-        for name, keys in self._link.TABLES.items():
-            files = ("file",) if name == "amplifier" else ()
-            fields.Fields(self._document.get(name, {}), (*keys, *files), name)
 
 
 @dataclass(frozen=True)

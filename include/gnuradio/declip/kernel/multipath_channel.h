@@ -49,4 +49,15 @@ private:
 DECLIP_API void
 add_noise(const gr_complex* in, gr_complex* out, size_t n, double power, uint64_t seed);
 
+/*!
+ * The matrix product of gains (antennas x paths) and responses (paths x carriers). Unlike a
+ * BLAS, it starts no threads and always adds in the same order.
+ */
+DECLIP_API void sum_paths(const gr_complex* gains,
+                          const gr_complex* responses,
+                          size_t antennas,
+                          size_t paths,
+                          size_t carriers,
+                          gr_complex* out);
+
 } // namespace gr::declip::kernel

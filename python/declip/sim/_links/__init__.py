@@ -2,8 +2,9 @@
 """The kinds of link that a scenario can describe. A new kind joins by being listed."""
 
 from .base import Link
+from .mimo import MimoLink
 from .ofdm import OfdmLink
 
 __all__ = ["LINKS", "Link"]
 
-LINKS: dict[str, type[Link]] = {"ofdm": OfdmLink}
+LINKS: dict[str, type[Link]] = {"ofdm": OfdmLink, "mimo": MimoLink}

@@ -3,8 +3,9 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar, TypeVar
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar, Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +13,7 @@ from numpy.typing import NDArray
 from ... import _amplifier_files
 from ..._files import fields
 from ..._native import amplifier as Amplifier
+from ..._types import Samples
 
 T = TypeVar("T")
 # The last axis of what `Link.run` returns, as kernel.error_counter gives it.
@@ -44,6 +46,11 @@ class Link(ABC):
     def __init__(self, tables: Mapping[str, Any]) -> None:
         """Check every setting, and raise a ValueError that names the key of a bad one."""
 
+    @classmethod
+    @abstractmethod
+    def resolve_files(cls, document: dict[str, Any], folder: Path) -> None:
+        """Make a scenario independent of its folder, and of later changes to the files it names."""
+
     @abstractmethod
     def run(self, rng: np.random.Generator, blocks: int) -> NDArray[np.float64]:
         """Return the counts for each output and block. They may depend on `rng` alone."""
@@ -55,6 +62,15 @@ class Link(ABC):
     def table(self, tables: Mapping[str, Any], name: str) -> fields.Fields:
         """Open one of `TABLES`."""
         return fields.Fields(tables.get(name, {}), self.TABLES[name], name)
+
+
+@dataclass(frozen=True)
+class Receiver(Generic[T]):
+    """`receive` gives soft symbols for each of `iterations`. `bounds` are curves to plot."""
+
+    iterations: list[int]
+    receive: Callable[[T], Samples]
+    bounds: dict[str, Callable[..., Any]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

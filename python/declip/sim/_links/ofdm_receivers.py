@@ -4,7 +4,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,7 @@ from ... import kernel, theory
 from ..._files import fields
 from ..._native import polynomial_amplifier
 from ..._types import Samples
-from .base import ReceiverKind, read_iterations
+from .base import Receiver, ReceiverKind, read_iterations
 
 if TYPE_CHECKING:
     from .ofdm import OfdmLink
@@ -34,22 +34,13 @@ class Transmission:
         return Transmission(self.sent[rows], self.distorted[rows], self.received[rows], channel)
 
 
-@dataclass(frozen=True)
-class Receiver:
-    """`receive` gives soft symbols for each of `iterations`. `bounds` are curves to plot."""
-
-    iterations: list[int]
-    receive: Callable[[Transmission], Samples]
-    bounds: dict[str, Callable[..., Any]] = field(default_factory=dict)
-
-
 def _cancelling(
     make: type[kernel.cnc_receiver | kernel.dar_receiver],
     bounds: dict[str, Callable[..., Any]],
     default: list[int],
     link: OfdmLink,
     table: fields.Fields,
-) -> Receiver:
+) -> Receiver[Transmission]:
     counts = table.get("iterations", read_iterations, default)
     options = link.model_options.copy()
     options["model_fft_len"] = table.get("model_fft_len", fields.whole, options["model_fft_len"])
@@ -57,7 +48,7 @@ def _cancelling(
     return Receiver(counts, lambda tx: receiver.trace(tx.received, counts, tx.channel), bounds)
 
 
-def _undistorted(link: OfdmLink, table: fields.Fields) -> Receiver:
+def _undistorted(link: OfdmLink, table: fields.Fields) -> Receiver[Transmission]:
     """The same data, fading and noise behind a linear amplifier, at the same SNR or Eb/N0."""
     equalizer = kernel.cnc_receiver(link.grid, link.constellation, polynomial_amplifier([1]), 0)
 

@@ -1,0 +1,91 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "common.h"
+
+#include "require.h"
+
+#include <gnuradio/declip/constellation.h>
+#include <gnuradio/declip/kernel/mcnc_receiver.h>
+
+#include <variant>
+
+namespace gr::declip::bindings {
+
+using optional_matrix = std::optional<array<gr_complex>>;
+using one_or_many = std::variant<kernel::amplifier::sptr, std::vector<kernel::amplifier::sptr>>;
+
+inline std::vector<kernel::amplifier::sptr> as_list(const one_or_many& amplifiers)
+{
+    const auto* one = std::get_if<kernel::amplifier::sptr>(&amplifiers);
+    return one ? std::vector{ *one } : std::get<1>(amplifiers);
+}
+
+//! Refuses an array that has the right size but, say, its axes exchanged. A flat one will do.
+inline void check_matrices(const char* name,
+                           const array<gr_complex>& values,
+                           const kernel::array_settings& settings)
+{
+    const py::ssize_t rank = values.ndim(), carriers = settings.grid.size();
+    if (rank > 1 &&
+        (values.shape(rank - 2) != settings.antennas || values.shape(rank - 1) != carriers))
+        refuse(name,
+               " has the shape ",
+               std::string(py::str(values.attr("shape"))),
+               "; it must end in (",
+               settings.antennas,
+               ", ",
+               carriers,
+               "), antennas by carriers");
+}
+
+inline std::vector<gr_complex>
+flatten(const char* name, const optional_matrix& values, const kernel::array_settings& settings)
+{
+    if (!values)
+        return {};
+    check_matrices(name, *values, settings);
+    return { values->data(), values->data() + values->size() };
+}
+
+//! Gives the MCNC block and its kernel the same first arguments.
+template <class... More, class Class, class Make, class... Keywords>
+void def_mcnc_init(Class& bound, Make make, const Keywords&... keywords)
+{
+    bound.def(py::init([make](const carrier_grid& grid,
+                              const digital::constellation_sptr& constellation,
+                              const one_or_many& amplifier,
+                              int antennas,
+                              int iterations,
+                              bool exact,
+                              int threads,
+                              double model_error_db,
+                              int users,
+                              std::optional<int> model_fft_len,
+                              const More&... more) {
+                  const kernel::array_settings array{
+                      grid, as_list(amplifier), antennas, users, model_fft_len
+                  };
+                  return make({ array,
+                                labelled_points(constellation),
+                                iterations,
+                                exact,
+                                threads,
+                                model_error_db },
+                              more...);
+              }),
+              "grid"_a,
+              "constellation"_a,
+              "amplifier"_a,
+              "antennas"_a,
+              "iterations"_a = 8,
+              "exact"_a = false,
+              "threads"_a = 1,
+              py::kw_only(),
+              "model_error_db"_a = kernel::default_model_error_db,
+              "users"_a = 1,
+              "model_fft_len"_a = py::none(),
+              keywords...);
+}
+
+} // namespace gr::declip::bindings

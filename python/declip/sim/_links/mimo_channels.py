@@ -1,0 +1,135 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A scenario's array and propagation, as a source of channels."""
+
+import hashlib
+from collections.abc import Callable
+from functools import lru_cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ... import mimo
+from ..._files import fields
+from ..._native import carrier_grid
+from ..._types import Samples
+from ...mimo._geometry import LIGHT_SPEED, Reals
+
+ARRAY_KEYS = ("antennas", "geometry", "rows", "spacing_wavelengths", "array_height_m")
+RADIO_KEYS = ("centre_hz", "spacing_hz")
+CHANNEL_KEYS = (
+    "propagation",
+    "distance_m",
+    "azimuth_deg",
+    "user_height_m",
+    "wander_m",
+    "file",
+    "variable",
+    "sha256",
+)
+
+Propagation = Callable[[Reals, Reals, Reals, np.random.Generator], Samples]
+_PROPAGATION: dict[str, Propagation] = {
+    "los": lambda array, user, hz, rng: mimo.los_channel(array, user, hz),
+    "two-path": lambda array, user, hz, rng: mimo.two_path_channel(array, user, hz),
+    "rayleigh": lambda array, user, hz, rng: mimo.rayleigh_channel(len(array), len(hz), rng),
+    "uma-los": lambda array, user, hz, rng: mimo.uma_channel(array, user, hz, True, rng),
+    "uma-nlos": lambda array, user, hz, rng: mimo.uma_channel(array, user, hz, False, rng),
+}
+
+
+class ChannelSource:
+    """The defaults are those of Wachowiak and Kryszkiewicz's Table IV and section IV."""
+
+    def __init__(
+        self,
+        grid: carrier_grid,
+        waveform: fields.Fields,
+        array: fields.Fields,
+        channel: fields.Fields,
+    ) -> None:
+        centre_hz = waveform.get("centre_hz", fields.positive, 3.5e9)
+        spacing_hz = waveform.get("spacing_hz", fields.positive, 15e3)
+        self._frequencies_hz = mimo.carrier_frequencies(grid, centre_hz, spacing_hz)
+        self._array_m = _read_array(array, LIGHT_SPEED / centre_hz)
+        self.antennas = len(self._array_m)
+
+        distances = channel.get("distance_m", _one_or_more, [300.0])
+        azimuths = channel.get("azimuth_deg", _one_or_more, [45.0])
+        self.users = max(len(distances), len(azimuths))
+        if {len(distances), len(azimuths)} - {1, self.users}:
+            raise ValueError("channel.distance_m and azimuth_deg must have a value for each user")
+        self._places = np.stack(np.broadcast_arrays(distances, azimuths), 1)
+        self._height_m = channel.get("user_height_m", fields.positive, 1.5)
+        self._wander_m = channel.get("wander_m", fields.real_in(0, 1e6), 10.0)
+
+        self.propagation = channel.get("propagation", fields.one_of(_PROPAGATION), "los")
+        self._stored: Samples | None = None
+        if "file" in channel:
+            if "propagation" in channel or self.users > 1:
+                raise ValueError("channel.file is for one user, and stands in place of propagation")
+            self.propagation = "file"
+            path, digest = (channel.need(key, fields.text) for key in ("file", "sha256"))
+            variable = channel.get("variable", fields.text, None)
+            self._stored = _load(path, digest, self.antennas, len(grid), variable)
+        elif self.propagation.startswith("uma"):
+            # A user must stay within the model's range wherever it wanders.
+            for distance_m in np.add.outer(
+                distances, [-0.71 * self._wander_m, 0.71 * self._wander_m]
+            ).flat:
+                user = [max(distance_m, 0), 0, self._height_m]
+                mimo.uma_rays(self._array_m.mean(0), user, centre_hz, True)
+        else:
+            for user in self._positions(np.random.default_rng(0)):
+                _PROPAGATION[self.propagation](
+                    self._array_m, user, self._frequencies_hz[:1], np.random.default_rng(0)
+                )
+
+    def draw(self, rng: np.random.Generator) -> Samples:
+        """Return users x antennas x carriers."""
+        if self._stored is not None:
+            return np.asarray(self._stored[rng.integers(len(self._stored))][None])
+        propagate = _PROPAGATION[self.propagation]
+        each = [
+            propagate(self._array_m, user, self._frequencies_hz, rng)
+            for user in self._positions(rng)
+        ]
+        return np.stack(each) if self.users > 1 else each[0][None]
+
+    def _positions(self, rng: np.random.Generator) -> list[Reals]:
+        return [
+            mimo.user_position(distance, azimuth, self._height_m, wander_m=self._wander_m, seed=rng)
+            for distance, azimuth in self._places
+        ]
+
+
+def file_digest(path: Path) -> str:
+    """A channel file is too large to embed in a scenario, so its checksum stands for it."""
+    return hashlib.sha256(path.read_bytes()).hexdigest()
+
+
+@lru_cache(2)
+def _load(path: str, digest: str, antennas: int, carriers: int, variable: str | None) -> Samples:
+    if file_digest(Path(path)) != digest:
+        raise ValueError(f"{path}: has changed since the scenario was made")
+    return mimo.load_channel(path, antennas, carriers, variable).reshape(-1, antennas, carriers)
+
+
+def _one_or_more(name: str, value: Any) -> list[float]:
+    return fields.list_of(fields.real)(
+        name, value if isinstance(value, list) and value else [value]
+    )
+
+
+def _read_array(table: fields.Fields, wavelength_m: float) -> Reals:
+    antennas = table.need("antennas", fields.whole_in(1, 1 << 14))
+    spacing_m = wavelength_m * table.get("spacing_wavelengths", fields.positive, 0.5)
+    height_m = table.get("array_height_m", fields.positive, 15.0)
+    geometry = table.get("geometry", fields.one_of(("linear", "circular", "rectangular")), "linear")
+    if geometry != "rectangular":
+        make = mimo.linear_array if geometry == "linear" else mimo.circular_array
+        return make(antennas, spacing_m, height_m)
+    rows = table.need("rows", fields.whole_in(1, antennas))
+    if antennas % rows:
+        fields.refuse("array.rows", rows, f"a divisor of the {antennas} antennas")
+    return mimo.rectangular_array(rows, antennas // rows, spacing_m, height_m)
