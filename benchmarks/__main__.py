@@ -6,7 +6,7 @@ import sys
 
 from gnuradio import declip, gr
 
-from . import memory, ofdm, simulator
+from . import memory, mimo, ofdm, simulator
 from .harness import Benchmark, processor
 
 BENCHMARKS: dict[str, Benchmark] = {
@@ -15,6 +15,8 @@ BENCHMARKS: dict[str, Benchmark] = {
     "amplifier": ofdm.amplifier,
     "growth": ofdm.growth,
     "memory": memory.streams,
+    "mcnc": mimo.mcnc,
+    "antennas": mimo.antennas,
     "simulator": simulator.overhead,
     "workers": simulator.workers,
     "simulator-memory": simulator.memory,

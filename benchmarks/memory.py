@@ -14,7 +14,7 @@ from .ofdm import gaussian
 _SHORT = 1 << 21
 
 
-def _peak_mib(job: Callable[[int], None], size: int) -> float:
+def peak_mib(job: Callable[[int], None], size: int) -> float:
     job(size)
     # getrusage would report the parent's peak, which survives exec.
     return int(re.findall(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[0]) / 1024
@@ -25,7 +25,7 @@ def flatness(case: str, job: Callable[[int], None], short: int) -> Result:
     peaks = []
     for size in (short, 16 * short):
         with processes(1) as pool:
-            peaks.append(pool.submit(_peak_mib, job, size).result())
+            peaks.append(pool.submit(peak_mib, job, size).result())
     return Result(case, peaks[1] / peaks[0], f"{peaks[1]:.0f} MiB", at_most=1.1)
 
 

@@ -20,14 +20,14 @@ def gaussian(*shape: int) -> NDArray[np.complex64]:
     return parts.view(np.complex64)[..., 0] * np.float32(np.sqrt(0.5))
 
 
-def _link(fft_len: int, carriers: int) -> tuple[Any, ...]:
+def link(fft_len: int, carriers: int) -> tuple[Any, ...]:
     grid = declip.carrier_grid(fft_len, range(-carriers // 2, carriers // 2))
     return grid, declip.qam(64), declip.soft_limiter(0.0)
 
 
 def _restless_symbols(fft_len: int, carriers: int) -> NDArray[np.complex64]:
     """Symbols whose decisions never repeat, so that every iteration runs."""
-    receiver = declip.kernel.cnc_receiver(*_link(fft_len, carriers), ITERATIONS)
+    receiver = declip.kernel.cnc_receiver(*link(fft_len, carriers), ITERATIONS)
     kept = []
     for symbol in gaussian(max(16, (1 << 16) // carriers), carriers):
         before = receiver.iterations_run()
@@ -37,8 +37,8 @@ def _restless_symbols(fft_len: int, carriers: int) -> NDArray[np.complex64]:
     return np.array(kept)
 
 
-def _cnc_seconds(fft_len: int, carriers: int, threads: int = 1, samples: int = 1 << 25) -> float:
-    block = declip.cnc_receiver_vcvc(*_link(fft_len, carriers), ITERATIONS, threads)
+def cnc_seconds(fft_len: int, carriers: int, threads: int = 1, samples: int = 1 << 25) -> float:
+    block = declip.cnc_receiver_vcvc(*link(fft_len, carriers), ITERATIONS, threads)
     count = samples // fft_len
     taken = stream(_restless_symbols(fft_len, carriers), count, block)
     if block.iterations_run() != count * ITERATIONS:
@@ -77,7 +77,7 @@ def cnc() -> Iterator[Result]:
     with fftw.pair_timer() as time_pair:
         for fft_len, carriers, target in ((4096, 2048, 1.4), (64, 48, 2.5)):
             pair, case = partial(time_pair, fft_len), f"{carriers} of {fft_len} carriers"
-            block = partial(_cnc_seconds, fft_len, carriers)
+            block = partial(cnc_seconds, fft_len, carriers)
             yield _against_fftw(case, block, pair, fft_len, at_most=target)
             numpy = partial(_numpy_seconds, fft_len, carriers)
             yield _against_fftw(case + ", NumPy", numpy, pair, fft_len)
@@ -87,12 +87,12 @@ def growth() -> Iterator[Result]:
     """the same for each length, with half the carriers in use"""
     with fftw.pair_timer() as time_pair:
         for fft_len in sorted([*(1 << bits for bits in range(6, 15)), 1536, 2560]):
-            block = partial(_cnc_seconds, fft_len, fft_len // 2, samples=1 << 23)
+            block = partial(cnc_seconds, fft_len, fft_len // 2, samples=1 << 23)
             yield _against_fftw(f"{fft_len} points", block, partial(time_pair, fft_len), fft_len)
 
 
 def _symbol_rate(threads: int) -> float:
-    return 1 / _cnc_seconds(4096, 2048, threads, samples=threads << 26)
+    return 1 / cnc_seconds(4096, 2048, threads, samples=threads << 26)
 
 
 def threads() -> Iterator[Result]:

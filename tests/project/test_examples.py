@@ -88,6 +88,21 @@ def test_link_meters(run):
     assert plots["ccdf_plot.0"][-41] == pytest.approx(-np.log10(np.e), abs=0.02)
 
 
+def test_massive_mimo(run):
+    plots = run("massive_mimo", "azimuth_deg=60", "ibo_db=2.0")
+    plain, cnc, mcnc = (evm_db(plots[f"{name}_plot.0"]) for name in ("plain", "cnc", "mcnc"))
+    assert mcnc < cnc - 3 < plain - 6
+
+
+def test_array_transmitter(run):
+    plots = run("array_transmitter")
+    first, second = plots["antennas.0"], plots["antennas.1"]
+    assert np.mean(np.abs(first) ** 2) == pytest.approx(
+        0.1 * declip.theory.in_band_power(3), rel=0.03
+    )
+    assert np.abs(second).max() < 0.7
+
+
 def edited_example(folder, name, block, state="enabled", **parameters):
     graph = yaml.safe_load((ROOT / f"examples/{name}.grc").read_text())
     (found,) = (entry for entry in graph["blocks"] if entry["name"] == block)

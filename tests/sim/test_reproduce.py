@@ -26,6 +26,15 @@ def test_sun_and_ochiai_reproduce(tmp_path):
         assert all(map(is_picture, pictures))
 
 
+def test_a_sample_of_wachowiak_and_kryszkiewicz_reproduces(tmp_path):
+    """The whole paper takes minutes, and test_mimo_link.py checks its rates."""
+    figures = ("table3", "fig4", "fig5", "fig13", "fig15", "fig16")
+    options = (f"--figure={figure}" for figure in figures)
+    done = declip_command("reproduce", "wachowiak", "--out", tmp_path, *options)
+    assert done.returncode == 0, done.stdout
+    assert all(is_picture(tmp_path / f"wachowiak/{figure}.png") for figure in figures[1:])
+
+
 def test_a_figure_that_is_not_met_gives_status_1(tmp_path, monkeypatch, capsys):
     monkeypatch.setattr(theory, "in_band_fractions", lambda n: 0.4)
     assert cli.main(["reproduce", "sun", "--figure", "table1", "--out", str(tmp_path)]) == 1

@@ -64,6 +64,12 @@ _RECEIVER_CHANGES = _MODEL_CHANGES | {"iterations": 0}
 _MODEM_REFUSED = {"cp_len": 65, "oversampling": -4, "signal_power": -0.5}
 _OTHER_QAM = {"constellation": digital.constellation_16qam()}
 
+_CHANNELS = signals.noise(np.random.default_rng(3), (2, 4, 48))
+# The first two antennas form a group.
+_CHANNELS[0, 1] = 1j * _CHANNELS[0, 0] * np.linspace(0.95, 1.05, 48)
+_ONE_ANTENNA = {"precoder": WEIGHTS[None]}
+_ARRAY_REFUSED = {"amplifier": None, "model_fft_len": 47}
+_ARRAY_CHANGES = {"amplifier": declip.rapp(1.0, 3.0), "precoder": WEIGHTS[None, ::-1].copy()}
 _READING = Port(1, dtype=np.float32)
 
 
@@ -138,6 +144,46 @@ BLOCKS = [
             "powers_db": [0],
         },
         {"noise_power": 0.5, "symbols_per_fade": 2},
+    ),
+    Entry(
+        "array_clip_filter_vcvc",
+        {"grid": GRID, "amplifier": LIMITER} | _ONE_ANTENNA,
+        _CARRIERS,
+        _CARRIERS,
+        _ARRAY_REFUSED,
+        _ARRAY_CHANGES,
+    ),
+    Entry(
+        "array_ofdm_tx_bc",
+        _LINK | _ONE_ANTENNA | {"cp_len": 16},
+        _BITS,
+        _SAMPLES,
+        _ARRAY_REFUSED | _MODEM_REFUSED,
+        _ARRAY_CHANGES,
+    ),
+    Entry(
+        "mcnc_receiver_vcvc",
+        _LINK | {"antennas": 4, "threads": 2, "channel": _CHANNELS[0]},
+        _CARRIERS,
+        _CARRIERS,
+        _ARRAY_REFUSED
+        | {
+            "antennas": -1,
+            "users": -2,
+            "iterations": -1,
+            "threads": -2,
+            "model_error_db": 3,
+            "channel": [1, 2],
+            "precoder": [1],
+        },
+        {
+            "amplifier": declip.rapp(1.0, 3.0),
+            "iterations": 0,
+            "model_error_db": -50.0,
+            "channel": _CHANNELS[1],
+            "precoder": _CHANNELS[1] / 2,
+        }
+        | _OTHER_QAM,
     ),
     _meter("papr_meter_cf", {}, {}),
     _meter(

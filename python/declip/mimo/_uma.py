@@ -138,8 +138,8 @@ def _ray_angles(
     """Steps 7 and 8: AOD, ZOD, AOA and ZOA. `fall` is each cluster's -ln(power / strongest)."""
     azimuth_scaling, zenith_scaling = site.azimuth_scaling, site.zenith_scaling
     if los:
-        azimuth_scaling *= np.polyval([0.0001, -0.002, -0.028, 1.1035], drawn["K"])
-        zenith_scaling *= np.polyval([0.0002, -0.0077, 0.0339, 1.3086], drawn["K"])
+        azimuth_scaling *= float(np.polyval([0.0001, -0.002, -0.028, 1.1035], drawn["K"]))
+        zenith_scaling *= float(np.polyval([0.0002, -0.0077, 0.0339, 1.3086], drawn["K"]))
     gaussian, laplacian = 2 * np.sqrt(fall) / (1.4 * azimuth_scaling), fall / zenith_scaling
     cluster_zsd = 3 / 8 * 10 ** site.means[NAMES.index("ZSD")]
     kinds = (

@@ -21,6 +21,7 @@ _LABELS = {
     "ebn0_db": "Eb/N0 of the wanted signal (dB)",
     "ibo_db": "Back-off (dB)",
     "gamma": "Clipping ratio",
+    "antennas": "Antennas",
     "iterations": "Iterations",
 }
 _MARKERS = "osD^vP<>X"
@@ -46,6 +47,8 @@ def plot_results(path: PathLike, scenario: Scenario, results: Results) -> None:
         panel.set_title(canvas.plain(_name(fixed)))
         panel.set(xlabel=_LABELS.get(x, x), ylabel=_LABELS[layout.metric])
         panel.grid(alpha=0.3)
+        if x == "antennas":
+            panel.set_xscale("log", base=2)
         if layout.metric != "evm_db":
             rates = results[layout.metric]
             lowest = rates[rates > 0].min(initial=0.01) / 3
@@ -99,10 +102,16 @@ def _draw_theory(
 ) -> None:
     x = str(scenario._plot.x)
     across = sorted(scenario.axes[x])
+
+    def theory_at(value: Any) -> dict[str, float]:
+        link = scenario._link(scenario._point(fixed | {x: value}).tables)
+        return link.theory(scenario._plot.metric)
+
+    if not theory_at(across[0]):
+        return
     if x.endswith(("_db", "gamma")):
         across = np.linspace(across[0], across[-1], _THEORY_POINTS).tolist()
-    links = (scenario._link(scenario._point(fixed | {x: value}).tables) for value in across)
-    points = [link.theory(scenario._plot.metric) for link in links]
+    points = [theory_at(value) for value in across]
     for name in dict.fromkeys(name for point in points for name in point):
         turn = sum("marker" not in style for style in legend.values())
         style = {"color": "black", "linewidth": 0.9, "linestyle": _THEORY_STYLES[turn % 4]}

@@ -222,7 +222,7 @@ def _read_plot(table: Any, axes: dict[str, list[Any]]) -> Layout:
 
     numeric = [name for name, values in axes.items() if all(type(v) is not str for v in values)]
     longest = max(numeric, key=lambda name: len(axes[name]), default=None)
-    x = plot.get("x", axis, longest)
+    x = None if table.get("x") == "iterations" else plot.get("x", axis, longest)
     others = [name for name in axes if name != x and len(axes[name]) > 1]
     return Layout(
         plot.get("metric", fields.one_of(METRICS), "ber"),

@@ -93,7 +93,7 @@ class MimoLink(CarrierLink):
             # Eq. 18: the level refers to this symbol's own channel.
             signal = gains[0] if self.level[0] == "ebn0_db" else clean
             power = np.mean(np.abs(signal) ** 2, dtype=np.float64)
-            noise = kernel.add_noise(noise, power / self.snr, base.draw_seed(rng))
+            noise = kernel.add_noise(noise, float(power) / self.snr, base.draw_seed(rng))
         return Downlink(sent, known[0], precoder, gains[0], clean + noise, undistorted + noise)
 
     def theory(self, metric: str) -> dict[str, float]:

@@ -52,6 +52,8 @@ class ChannelSource:
         spacing_hz = waveform.get("spacing_hz", fields.positive, 15e3)
         self._frequencies_hz = mimo.carrier_frequencies(grid, centre_hz, spacing_hz)
         self._array_m = _read_array(array, LIGHT_SPEED / centre_hz)
+        if self._array_m[:, 2].min() <= 0:
+            raise ValueError("the array reaches below the ground; raise array.array_height_m")
         self.antennas = len(self._array_m)
 
         distances = channel.get("distance_m", _one_or_more, [300.0])
@@ -73,17 +75,13 @@ class ChannelSource:
             variable = channel.get("variable", fields.text, None)
             self._stored = _load(path, digest, self.antennas, len(grid), variable)
         elif self.propagation.startswith("uma"):
-            # A user must stay within the model's range wherever it wanders.
-            for distance_m in np.add.outer(
-                distances, [-0.71 * self._wander_m, 0.71 * self._wander_m]
-            ).flat:
-                user = [max(distance_m, 0), 0, self._height_m]
-                mimo.uma_rays(self._array_m.mean(0), user, centre_hz, True)
-        else:
-            for user in self._positions(np.random.default_rng(0)):
-                _PROPAGATION[self.propagation](
-                    self._array_m, user, self._frequencies_hz[:1], np.random.default_rng(0)
-                )
+            self._check_macrocell_range(distances, centre_hz)
+
+    def _check_macrocell_range(self, distances_m: list[float], centre_hz: float) -> None:
+        """A user must stay within the model's range wherever it wanders."""
+        reach_m = self._wander_m / np.sqrt(2)
+        for distance_m in (max(min(distances_m) - reach_m, 0), max(distances_m) + reach_m):
+            mimo.uma_rays(self._array_m.mean(0), [distance_m, 0, self._height_m], centre_hz, True)
 
     def draw(self, rng: np.random.Generator) -> Samples:
         """Return users x antennas x carriers."""

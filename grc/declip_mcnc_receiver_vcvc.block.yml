@@ -1,0 +1,154 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: declip_mcnc_receiver_vcvc
+label: MCNC Receiver
+category: '[Declip]/MIMO'
+flags: [python]
+
+parameters:
+-   id: grid
+    label: Carrier Grid
+    dtype: raw
+    default: grid
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: qam
+-   id: amplifier
+    label: Amplifier
+    dtype: raw
+    default: pa
+-   id: antennas
+    label: Antennas
+    dtype: int
+    default: '4'
+-   id: iterations
+    label: Iterations
+    dtype: int
+    default: '8'
+-   id: exact
+    label: Exact
+    dtype: bool
+    default: 'False'
+    options: ["False", "True"]
+    option_labels: ["No", "Yes"]
+    hide: part
+-   id: threads
+    label: Threads
+    dtype: int
+    default: '1'
+    hide: part
+-   id: channel
+    label: Channel
+    dtype: raw
+    default: None
+-   id: precoder
+    label: Precoder
+    dtype: raw
+    default: None
+-   id: model_error_db
+    label: Model Error (dB)
+    dtype: real
+    default: '-20.0'
+    hide: part
+    category: Advanced
+-   id: users
+    label: Users
+    dtype: int
+    default: '1'
+    hide: part
+-   id: model_fft_len
+    label: Model FFT Length
+    dtype: raw
+    default: None
+    hide: part
+    category: Advanced
+
+inputs:
+-   domain: stream
+    label: in
+    dtype: complex
+    vlen: ${ len(grid) }
+-   domain: stream
+    label: others
+    dtype: complex
+    vlen: ${ max(users - 1, 1) * len(grid) }
+    hide: ${ users == 1 }
+-   domain: stream
+    label: taps
+    dtype: complex
+    vlen: ${ antennas * len(grid) }
+    optional: true
+-   domain: stream
+    label: weights
+    dtype: complex
+    vlen: ${ users * antennas * len(grid) }
+    optional: true
+-   domain: message
+    id: cmd
+    optional: true
+-   domain: message
+    id: channel
+    optional: true
+-   domain: message
+    id: precoder
+    optional: true
+
+outputs:
+-   domain: stream
+    dtype: complex
+    vlen: ${ len(grid) }
+
+asserts:
+- ${ hasattr(grid, 'fft_len') }
+- ${ hasattr(constellation, 'points') }
+- >-
+    ${ all(hasattr(model, 'bussgang_gain') for model in (amplifier if isinstance(amplifier,
+    (list, tuple)) else [amplifier])) }
+- ${ antennas >= 1 }
+- ${ users >= 1 }
+- ${ 0 <= iterations <= 10000 }
+- ${ 1 <= threads <= 256 }
+- ${ -50 <= model_error_db <= 0 }
+- ${ channel is None or len(channel) in (antennas, antennas * len(grid)) }
+
+templates:
+    imports: from gnuradio import declip
+    make: >-
+        declip.mcnc_receiver_vcvc(${grid}, ${constellation}, ${amplifier}, ${antennas},
+        ${iterations}, ${exact}, ${threads}, channel=${channel}, precoder=${precoder},
+        model_error_db=${model_error_db}, users=${users}, model_fft_len=${model_fft_len})
+    callbacks:
+    - set_constellation(${constellation})
+    - set_amplifier(${amplifier})
+    - set_iterations(${iterations})
+    - set_threads(${threads})
+    - set_channel(${channel})
+    - set_precoder(${precoder})
+    - set_model_error_db(${model_error_db})
+
+documentation: >-
+    Cancels the distortion of a precoded array. The input is unequalised carriers, and the
+    output soft symbols.
+
+
+    Channel: antennas x carriers. Precoder: the same, or None for MRT. Both may also come on
+    their ports, in tags named channel and precoder, or on the taps and weights inputs. Until
+    the block has a channel it logs an error and outputs zeros.
+
+
+    Amplifier: one model for all antennas, or a list of one for each. The back-off refers to the
+    mean antenna.
+
+
+    Exact: runs every antenna. Otherwise antennas whose waveforms agree to within Model Error
+    share a transform.
+
+
+    Users: with more than 1, the others input takes the other users' symbols, and the precoder
+    is users x antennas x carriers with ours first.
+
+
+    cmd keys: amplifier, ibo_db, channel, precoder, constellation, iterations, threads,
+    model_error_db.
+
+file_format: 1
