@@ -22,6 +22,36 @@ amplifier::sptr longest_reaching(const std::vector<amplifier::sptr>& models)
     });
 }
 
+// The drives of array_tables::kind::shapes.
+constexpr double lowest_shape_db = -15, shape_step_db = 1.5;
+constexpr int shape_steps = 18;
+
+std::vector<simd::buffer> gain_shapes(distortion_settings settings,
+                                      double data_power,
+                                      const carrier_layout& layout,
+                                      const compression_curve& compression)
+{
+    std::vector<simd::buffer> shapes;
+    for (int i = 0; i <= shape_steps; ++i) {
+        const double drive = std::pow(10.0, (lowest_shape_db + i * shape_step_db) / 10);
+        settings.options.weights.assign(settings.grid.size(), std::sqrt(drive));
+        const std::vector<gr_complexd> gains = link_gains(settings, data_power);
+        simd::buffer& shape = shapes.emplace_back(layout.slots());
+        for (size_t position = 0; position < gains.size(); ++position)
+            shape.set(layout.slot(position), gr_complex(gains[position] / compression.gain(drive)));
+    }
+    return shapes;
+}
+
+void interpolate(const std::vector<simd::buffer>& shapes, double drive, simd::buffer& out)
+{
+    const double position = (10 * std::log10(drive) - lowest_shape_db) / shape_step_db;
+    const float index = position > 0 ? std::min<double>(position, shape_steps) : 0;
+    const int low = std::min<int>(index, shape_steps - 1);
+    simd::scale(shapes[low], low + 1 - index, out, out.size());
+    simd::add_scaled(shapes[low + 1], index - low, out, out.size());
+}
+
 } // namespace
 
 array_tables::array_tables(const array_settings& settings, double data_power)
@@ -42,12 +72,11 @@ array_tables::array_tables(const array_settings& settings, double data_power)
             std::sqrt(model->input_power() * settings.antennas / settings.grid.total_power());
         d_kinds.push_back(
             { *model, drive, compression_curve(one, data_power), gr_complex(gains[0]), {} });
-        if (model->is_memoryless())
-            continue;
-        d_kinds.back().gain = 1;
-        simd::buffer& each = d_kinds.back().gains.emplace(layout.slots());
-        for (size_t position = 0; position < gains.size(); ++position)
-            each.set(layout.slot(position), gr_complex(gains[position]));
+        if (!model->is_memoryless()) {
+            kind& added = d_kinds.back();
+            added.gain = 1;
+            added.shapes = gain_shapes(one, data_power, layout, added.compression);
+        }
     }
 }
 
@@ -150,12 +179,13 @@ void array_model::add_gain(const branch& path, size_t user, float sign, planar s
     for (const simd::buffer* row = path.precoders; row != path.precoders + d_users; ++row)
         power += simd::compare(*row, *row, slots()).power;
     const array_tables::kind& kind = d_tables.of(path.antenna);
-    const gr_complex gain =
-        sign * kind.gain * gr_complex(kind.compression.gain(power * d_antennas / d_carriers));
+    const double drive = power * d_antennas / d_carriers;
+    const gr_complex gain = sign * kind.gain * gr_complex(kind.compression.gain(drive));
 
     const_planar channel = *path.channel;
-    if (kind.gains) {
-        simd::multiply(channel, *kind.gains, d_scratch, slots());
+    if (!kind.shapes.empty()) {
+        interpolate(kind.shapes, drive, d_scratch);
+        simd::multiply(channel, d_scratch, d_scratch, slots());
         channel = d_scratch;
     }
     simd::add_product(channel, path.precoders[user], gain, sum, slots());

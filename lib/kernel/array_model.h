@@ -18,8 +18,9 @@ public:
         const amplifier& model;
         float drive; //!< The amplitude at the amplifier of a precoded symbol of 1.
         compression_curve compression;
-        gr_complex gain; //!< The Bussgang gain at nominal drive, or 1 if `gains` has it.
-        std::optional<simd::buffer> gains; //!< For each slot, if the model has memory.
+        gr_complex gain; //!< The Bussgang gain at nominal drive, or 1 if `shapes` has it.
+        //! For a model with memory: each slot's gain over the compression, at a range of drives.
+        std::vector<simd::buffer> shapes;
     };
 
     array_tables(const array_settings& settings, double data_power);

@@ -21,3 +21,13 @@ def test_its_snr_is_that_of_the_occupied_band(tmp_path):
     done = declip_command("demo", "--ibo-db", 30, "--snr-db", 20, cwd=tmp_path)
     # The exact BER of Gray-labelled 64-QAM at this SNR.
     assert float(re.search(r"BER (\S+)", done.stdout)[1]) == pytest.approx(8.486e-3, rel=0.05)
+
+
+def test_a_missing_package_is_named(tmp_path, monkeypatch):
+    (tmp_path / "matplotlib.py").write_text("raise ModuleNotFoundError(name='matplotlib')")
+    monkeypatch.setenv("PYTHONPATH", str(tmp_path))
+    done = declip_command("demo", cwd=tmp_path)
+    assert (done.returncode, done.stderr) == (
+        1,
+        "declip demo: install the Python package matplotlib\n",
+    )

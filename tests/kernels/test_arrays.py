@@ -50,8 +50,7 @@ def test_amplifiers_with_memory_are_cancelled_exactly(rng):
     array = Array(GRID, models, channel)
     received, gains = kernel.array_transmitter(GRID, models, 4).propagate(sent, channel)
     assert error_db(received, array.propagate([sent])) < -95
-    # The shape of such a model's gain over the carriers is taken at the nominal drive.
-    assert error_db(gains, array.gains()) < -45
+    assert error_db(gains, array.gains()) < -65
     assert (
         error_db(kernel.mcnc_receiver(GRID, QAM, models, 4).process(received, channel), sent) < -100
     )

@@ -59,6 +59,10 @@ def main(argv: Sequence[str] | None = None) -> int:
     except JobFailedError as error:
         print(f"declip {arguments.command}: {error}", file=sys.stderr)
         return 1
+    except ModuleNotFoundError as error:
+        package = str(error.name).partition(".")[0]
+        print(f"declip {arguments.command}: install the Python package {package}", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     return status
