@@ -51,11 +51,6 @@ parameters:
     default: '-20.0'
     hide: part
     category: Advanced
--   id: users
-    label: Users
-    dtype: int
-    default: '1'
-    hide: part
 -   id: model_fft_len
     label: Model FFT Length
     dtype: raw
@@ -69,11 +64,6 @@ inputs:
     dtype: complex
     vlen: ${ len(grid) }
 -   domain: stream
-    label: others
-    dtype: complex
-    vlen: ${ max(users - 1, 1) * len(grid) }
-    hide: ${ users == 1 }
--   domain: stream
     label: taps
     dtype: complex
     vlen: ${ antennas * len(grid) }
@@ -81,7 +71,7 @@ inputs:
 -   domain: stream
     label: weights
     dtype: complex
-    vlen: ${ users * antennas * len(grid) }
+    vlen: ${ antennas * len(grid) }
     optional: true
 -   domain: message
     id: cmd
@@ -105,18 +95,17 @@ asserts:
     ${ all(hasattr(model, 'bussgang_gain') for model in (amplifier if isinstance(amplifier,
     (list, tuple)) else [amplifier])) }
 - ${ antennas >= 1 }
-- ${ users >= 1 }
 - ${ 0 <= iterations <= 10000 }
 - ${ 1 <= threads <= 256 }
-- ${ -50 <= model_error_db <= 0 }
 - ${ channel is None or len(channel) in (antennas, antennas * len(grid)) }
+- ${ -50 <= model_error_db <= 0 }
 
 templates:
     imports: from gnuradio import declip
     make: >-
         declip.mcnc_receiver_vcvc(${grid}, ${constellation}, ${amplifier}, ${antennas},
         ${iterations}, ${exact}, ${threads}, channel=${channel}, precoder=${precoder},
-        model_error_db=${model_error_db}, users=${users}, model_fft_len=${model_fft_len})
+        model_error_db=${model_error_db}, model_fft_len=${model_fft_len})
     callbacks:
     - set_constellation(${constellation})
     - set_amplifier(${amplifier})
@@ -133,7 +122,7 @@ documentation: >-
 
     Channel: antennas x carriers. Precoder: the same, or None for MRT. Both may also come on
     their ports, in tags named channel and precoder, or on the taps and weights inputs. Until
-    the block has a channel it logs an error and outputs zeros.
+    the block has them it logs an error and outputs zeros.
 
 
     Amplifier: one model for all antennas, or a list of one for each. The back-off refers to the
@@ -142,10 +131,6 @@ documentation: >-
 
     Exact: runs every antenna. Otherwise antennas whose waveforms agree to within Model Error
     share a transform.
-
-
-    Users: with more than 1, the others input takes the other users' symbols, and the precoder
-    is users x antennas x carriers with ours first.
 
 
     cmd keys: amplifier, ibo_db, channel, precoder, constellation, iterations, threads,

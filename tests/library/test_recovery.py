@@ -62,6 +62,20 @@ def test_a_known_delay_and_gain_are_taken_out(delay, sent, received):
     assert (result.after.bit_errors, result.spare_samples) == (0, 9)
 
 
+@pytest.mark.parametrize("delay", [0, 0.03, -0.45])
+def test_a_fraction_of_a_sample_is_found_without_the_reference(delay, symbols, received):
+    ramp = np.exp(-2j * np.pi * np.fft.fftfreq(len(received)) * delay)
+    late = np.fft.ifft(np.fft.fft(received) * ramp)
+    result, soft = recover(late, WAVEFORM, MODEL)
+    assert result.delay == pytest.approx(delay, abs=0.002 if delay else 0)
+    told = recover(late, WAVEFORM, MODEL, delay=delay)[1]
+    assert error_db(soft, symbols) < error_db(told, symbols) + 0.1 < -36
+
+
+def test_no_delay_is_found_in_noise(rng):
+    assert declip.recover(noise(rng, 20_000), WAVEFORM, MODEL).delay == 0
+
+
 def test_lost_symbols_are_counted_and_not_scored(sent, received):
     received[5 * 1056 + 100], received[9 * 1056 : 10 * 1056] = np.nan, 0
     result, soft = recover(received, WAVEFORM, MODEL, reference=sent)

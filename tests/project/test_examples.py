@@ -94,6 +94,11 @@ def test_massive_mimo(run):
     assert mcnc < cnc - 3 < plain - 6
 
 
+def test_two_users(run):
+    plots = run("two_users")
+    assert evm_db(plots["joint_plot.0"]) < -80 < -25 < evm_db(plots["plain_plot.0"])
+
+
 def test_array_transmitter(run):
     plots = run("array_transmitter")
     first, second = plots["antennas.0"], plots["antennas.1"]

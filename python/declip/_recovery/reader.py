@@ -27,15 +27,21 @@ class SampleReader:
         self._rest: Samples = np.empty(0, np.complex64)
         self.position = 0
 
-    def take(self, count: int) -> Samples:
-        """Return the next `count` samples, or fewer at the end."""
+    def peek(self, count: int) -> Samples:
+        """Return the next `count` samples, or fewer at the end, and leave them to be taken."""
         parts = [self._rest]
         while sum(map(len, parts)) < count and (chunk := next(self._chunks, None)) is not None:
             parts.append(chunk)
-        samples = np.concatenate(parts) if len(parts) > 1 else self._rest
-        self._rest = samples[count:]
-        self.position += min(count, len(samples))
-        return samples[:count]
+        if len(parts) > 1:
+            self._rest = np.concatenate(parts)
+        return self._rest[:count]
+
+    def take(self, count: int) -> Samples:
+        """Return the next `count` samples, or fewer at the end."""
+        samples = self.peek(count)
+        self._rest = self._rest[count:]
+        self.position += len(samples)
+        return samples
 
     def skip(self, count: int) -> None:
         """Drop the next `count` samples. A negative count puts that many zeros first."""

@@ -16,10 +16,11 @@ from .._native import ofdm_demodulator_cvc
 from .._ofdm_link import receiver_class
 from .._types import Samples
 from .._units import from_db
-from .._waveform import Waveform, frequency
+from .._waveform import Waveform
 from .endpoints import CallbackSink, ReaderSource
 from .reader import SampleReader
 from .scoring import Reference, Score, Tally
+from .timing import cycles_per_sample, residual_delay
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,7 @@ class Recovery:
         unscored_symbols: Those left out of the scores, for being silent or not finite.
         bits: The bits in the others.
         spare_samples: The samples after the last whole symbol.
+        delay: The one that was given, refined on the first symbols.
     """
 
     before: Score
@@ -41,6 +43,7 @@ class Recovery:
     unscored_symbols: int
     bits: int
     spare_samples: int
+    delay: float
 
 
 def recover(
@@ -60,7 +63,8 @@ def recover(
 
     Args:
         reference: The amplifier's input. It serves to score the result, and for nothing else.
-        delay: The sample of `received`, whole or not, at which the first symbol starts.
+        delay: The sample of `received`, whole or not, at which the first symbol starts. An error
+            of up to half a sample is found and corrected.
         gain_db: How much stronger `received` is than the output that the model predicts.
         on_symbols: Called with each batch of recovered soft symbols, a row for each OFDM
             symbol. The array is valid only during the call.
@@ -77,7 +81,11 @@ def recover(
             check_sample_rate(str(capture.path), capture.sample_rate_hz, waveform)
 
     samples = SampleReader(received, "received")
-    samples.skip(round(delay))
+    whole = round(delay)
+    samples.skip(whole)
+    delay += residual_delay(
+        samples, waveform, amplifier, _channel(waveform, delay - whole, gain_db)
+    )
     sent = None if reference is None else Reference(SampleReader(reference, "reference"), waveform)
     scores = _Scores(waveform, sent, on_symbols)
 
@@ -91,7 +99,8 @@ def recover(
         receiver = receiver_class(method)(
             grid, waveform.constellation, amplifier, count, threads, weight_ranges=ranges
         )
-        receiver.set_channel(_channel(waveform, delay - round(delay), gain_db))
+        if delay != whole or gain_db != 0:
+            receiver.set_channel(_channel(waveform, delay - whole, gain_db))
         graph.connect(demodulator, receiver, (sink, port))
     graph.run()
 
@@ -100,7 +109,7 @@ def recover(
     if not source.finished or scores.symbols < samples.position // waveform.symbol_len:
         # GNU Radio answers Ctrl-C by returning as if the stream had ended.
         raise KeyboardInterrupt
-    return scores.result(samples)
+    return scores.result(samples, delay)
 
 
 def check_sample_rate(name: str, rate_hz: float | None, waveform: Waveform) -> None:
@@ -112,13 +121,9 @@ def check_sample_rate(name: str, rate_hz: float | None, waveform: Waveform) -> N
         )
 
 
-def _channel(waveform: Waveform, delay: float, gain_db: float) -> Samples | None:
-    if delay == 0 and gain_db == 0:
-        return None
-    fft_len = waveform.grid.fft_len
-    cycles = np.array([frequency(carrier, fft_len) for carrier in waveform.grid.carriers]) / fft_len
-    taps: Samples = math.sqrt(from_db(gain_db)) * np.exp(-2j * np.pi * cycles * delay)
-    return taps.astype(np.complex64)
+def _channel(waveform: Waveform, delay: float, gain_db: float) -> Samples:
+    turns = np.exp(-2j * np.pi * cycles_per_sample(waveform) * delay)
+    return np.asarray(math.sqrt(from_db(gain_db)) * turns, np.complex64)
 
 
 class _Scores:
@@ -147,7 +152,7 @@ class _Scores:
         self._before.add(before[usable], bits)
         self._after.add(after[usable], bits)
 
-    def result(self, samples: SampleReader) -> Recovery:
+    def result(self, samples: SampleReader, delay: float) -> Recovery:
         if self.symbols == 0:
             raise ValueError(
                 f"{samples.name}: cut short: it has {samples.position} samples, and one symbol "
@@ -164,4 +169,5 @@ class _Scores:
             unscored_symbols=self._unscored,
             bits=self._after.bits,
             spare_samples=samples.position % self._symbol_len,
+            delay=delay,
         )

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from .. import kernel
 from .._native import polynomial_amplifier
-from .._types import Samples
+from .._types import Constellation, Samples
 from .._units import to_db
 from .._waveform import Waveform, all_carriers
 from .reader import SampleReader
@@ -95,7 +95,7 @@ class Reference:
     def check(self) -> None:
         """Refuse a reference whose points lie so far off that its bits are in doubt."""
         points = np.array(self._waveform.constellation.points())
-        spacing = np.sort(np.abs(points - points[0]))[1]
+        spacing = point_spacing(self._waveform.constellation)
         # Symbols that have nothing to do with the points give spacing^2 / 6.
         limit_db = to_db(spacing**2 / 24 / np.mean(np.abs(points) ** 2))
         if (evm_db := self._tally.score().evm_db) > limit_db:
@@ -103,6 +103,12 @@ class Reference:
                 f"{self._samples.name}: the reference does not match the waveform: its own EVM "
                 f"is {evm_db:.1f} dB, and it must be {limit_db:.1f} dB or better"
             )
+
+
+def point_spacing(constellation: Constellation) -> float:
+    """Return the distance between neighbouring points."""
+    points = np.array(constellation.points())
+    return float(np.sort(np.abs(points - points[0]))[1])
 
 
 def _energy(values: NDArray[Any]) -> float:

@@ -70,6 +70,8 @@ def run(arguments: argparse.Namespace) -> int:
     else:
         against = "" if reference else "; EVM is against the nearest points"
         print(f"{result.symbols:,} symbols, {result.bits:,} bits{against}")
+        if result.delay != arguments.delay:
+            print(f"Found a delay of {result.delay:.3f} samples")
         for name, score in scores.items():
             print(f"{name + ' cancellation:':21}{_summary(score)}")
     for warning in _warnings(result):
@@ -88,6 +90,7 @@ def _report(result: Recovery) -> dict[str, Any]:
         "bits": result.bits,
         "before": {"evm_db": result.before.evm_db, "bit_errors": result.before.bit_errors},
         "after": {"evm_db": result.after.evm_db, "bit_errors": result.after.bit_errors},
+        "delay": result.delay,
         "unscored_symbols": result.unscored_symbols,
         "spare_samples": result.spare_samples,
     }
