@@ -46,14 +46,18 @@ def near(claim: str, expected: float, measured: float, tolerance: float, unit: s
     )
 
 
-def rate_near(claim: str, expected: float, row: Results, metric: str, factor: float = 1.1) -> Check:
-    """Compare an error rate with another simulation's.
+def rate_near(
+    claim: str, expected: float, symbols: float, row: Results, metric: str, factor: float = 1.03
+) -> Check:
+    """Compare an error rate with one that another simulation found in `symbols` QAM symbols.
 
-    The 95% interval is doubled, since a paper has dozens of checks. `factor` allows for the
-    other simulation's own error.
+    Our 95% interval is widened for that simulation's own error, which remains however long ours
+    runs, and doubled, since a paper has dozens of checks. `factor` is allowed on top.
     """
     rate, low, high = (row[metric + end].item() for end in ("", "_low", "_high"))
-    holds = (2 * low - rate) / factor <= expected <= (2 * high - rate) * factor
+    widening = 2 * np.sqrt(1 + row["symbols"].item() / symbols)
+    least, most = (rate + widening * (end - rate) for end in (low, high))
+    holds = bool(least / factor <= expected <= most * factor)
     return Check(claim, f"{expected:.2e}", f"{rate:.2e} ({low:.1e} to {high:.1e})", holds)
 
 

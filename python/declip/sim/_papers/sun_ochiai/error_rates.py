@@ -31,7 +31,7 @@ def _known(results: Results, expected: dict[tuple[Any, ...], float], *keys: str)
     for values, rate in expected.items():
         point = dict(zip(keys, values, strict=True))
         name = ", ".join(f"{key} {value}" for key, value in point.items())
-        yield rate_near(f"SER at {name}", rate, results.where(**point), "pam_ser")
+        yield rate_near(f"SER at {name}", rate, 1 << 21, results.where(**point), "pam_ser")
 
 
 def fig2(bench: Bench) -> Iterator[Check]:

@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """BER against Eb/N0, with 64 antennas at 0 dB back-off.
 
-The expected rates are those that the authors published with their simulator.
+The expected rates are those that the authors published with their simulator, from about 800 OFDM
+symbols a point.
 """
 
 from collections.abc import Iterator
@@ -26,7 +27,7 @@ def published(
         # CNC's low rates rest on a few bad symbols.
         factor = 2 if receiver == "cnc" and rate < 1e-2 else 1.03
         claim = f"BER of {receiver} after {iterations} at {ebn0_db} dB{place}"
-        yield rate_near(claim, rate, row, "ber", factor)
+        yield rate_near(claim, rate, 800 * 2048, row, "ber", factor)
 
 
 def _mcnc_reaches_the_undistorted_curve(results: Results, ebn0_db: int) -> Check:
