@@ -5,7 +5,9 @@ import re
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 from gnuradio import digital
+from numpy.typing import ArrayLike, NDArray
 
 from ._files import documents, fields
 from ._native import carrier_grid, qam
@@ -72,9 +74,10 @@ def all_carriers(grid: carrier_grid) -> tuple[int, int]:
     return -(grid.fft_len // 2), (grid.fft_len - 1) // 2
 
 
-def frequency(carrier: int, fft_len: int) -> int:
-    """Return the signed index of a carrier: those of the upper half are negative."""
-    return carrier - fft_len if 2 * carrier >= fft_len else carrier
+def signed_carriers(carriers: ArrayLike, fft_len: int) -> NDArray[np.int64]:
+    """Return the signed index of each carrier: those of the upper half are negative."""
+    indices = np.asarray(carriers, np.int64)
+    return np.where(2 * indices >= fft_len, indices - fft_len, indices)
 
 
 def read_grid(table: fields.Fields) -> carrier_grid:
@@ -131,7 +134,7 @@ def _read_range(name: str, value: Any) -> range:
 
 
 def _as_frequencies(carriers: range, fft_len: int) -> tuple[int, int]:
-    first, last = frequency(carriers[0], fft_len), frequency(carriers[-1], fft_len)
+    first, last = signed_carriers([carriers[0], carriers[-1]], fft_len).tolist()
     if last - first + 1 != len(carriers):
         raise ValueError(
             f"carriers holds [{carriers[0]}, {carriers[-1]}], which crosses half the sample "

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from .. import kernel
 from .._native import amplifier as Amplifier
 from .._types import Samples
-from .._waveform import Waveform, frequency
+from .._waveform import Waveform, signed_carriers
 from .reader import SampleReader
 from .scoring import point_spacing
 
@@ -20,8 +20,8 @@ _REFINEMENTS = 5
 
 def cycles_per_sample(waveform: Waveform) -> NDArray[np.float64]:
     """Return the frequency of each carrier."""
-    fft_len = waveform.grid.fft_len
-    return np.array([frequency(carrier, fft_len) / fft_len for carrier in waveform.grid.carriers])
+    grid = waveform.grid
+    return np.asarray(signed_carriers(grid.carriers, grid.fft_len) / grid.fft_len)
 
 
 def residual_delay(
@@ -54,8 +54,9 @@ def residual_delay(
     step = float(np.clip(spacing / (6 * np.pi * np.sqrt(np.mean(cycles**2))), 0.005, 0.1))
     reach = 2 * step if as_given < locked else _REACH
     delay = _minimum(error, reach, step)
-    gain = as_given / max(error(delay), 1e-12) - 1
-    return delay if error(delay) < locked and gain > max(0.02, 20 / rows.size) else 0.0
+    least = error(delay)
+    gain = as_given / max(least, 1e-12) - 1
+    return delay if least < locked and gain > max(0.02, 20 / rows.size) else 0.0
 
 
 def _minimum(function: Callable[[float], float], reach: float, step: float) -> float:

@@ -36,11 +36,10 @@ def load_channel(
     with documents.blaming(path):
         try:
             values = _read(Path(path), variable)
-        except CaptureError as error:
-            raise ValueError(str(error)) from None
-        if not values.size or not arrays.is_complex(values.dtype):
-            raise ValueError(f"holds {values.size} values of {values.dtype}; it needs complex ones")
-        try:
+            if not values.size or not arrays.is_complex(values.dtype):
+                raise ValueError(
+                    f"holds {values.size} values of {values.dtype}; it needs complex ones"
+                )
             taps = arrays.from_complex(values.ravel()).reshape(values.shape)
         except CaptureError as error:
             raise ValueError(str(error)) from None

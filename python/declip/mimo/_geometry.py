@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike, NDArray
 from .._files import fields
 from .._native import carrier_grid
 from .._types import Samples
+from .._waveform import signed_carriers
 
 Reals: TypeAlias = NDArray[np.float64]
 Seed: TypeAlias = int | np.random.Generator
@@ -18,8 +19,7 @@ _count = fields.whole_in(1, 1 << 16)
 
 def carrier_frequencies(grid: carrier_grid, centre_hz: float, spacing_hz: float) -> Reals:
     """Return the radio frequency of each of a grid's carriers."""
-    carriers = np.array(grid.carriers)
-    signed = np.where(2 * carriers >= grid.fft_len, carriers - grid.fft_len, carriers)
+    signed = signed_carriers(grid.carriers, grid.fft_len)
     offsets_hz = signed * fields.positive("spacing_hz", spacing_hz)
     if not fields.real("centre_hz", centre_hz) + offsets_hz.min() > 0:
         fields.refuse("centre_hz", centre_hz, "above half the bandwidth")

@@ -18,6 +18,7 @@ from ..._types import Samples
 T = TypeVar("T")
 # The last axis of what `Link.run` returns, as kernel.error_counter gives it.
 BIT_ERRORS, SYMBOL_ERRORS, PAM_ERRORS, ERROR_ENERGY = range(4)
+DEFAULT_ITERATIONS = list(range(9))
 AMPLIFIER_KEYS = ("gamma", *_amplifier_files.KEYS)
 
 

@@ -52,12 +52,6 @@ class CarrierLink(base.Link):
                 _amplifier_files.describe(_amplifier_files.load_amplifier(path)) | table
             )
 
-    @property
-    def frequencies(self) -> list[int]:
-        """The signed index of each carrier."""
-        fft_len = self.grid.fft_len
-        return [_waveform.frequency(carrier, fft_len) for carrier in self.grid.carriers]
-
     def add_receivers(
         self, tables: Mapping[str, Any], kinds: Mapping[str, base.ReceiverKind]
     ) -> None:

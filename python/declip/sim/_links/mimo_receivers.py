@@ -13,12 +13,11 @@ from ... import kernel
 from ..._files import fields
 from ..._native import polynomial_amplifier
 from ..._types import Samples
-from .base import Receiver, ReceiverKind, read_iterations
+from ..._waveform import signed_carriers
+from .base import DEFAULT_ITERATIONS, Receiver, ReceiverKind, read_iterations
 
 if TYPE_CHECKING:
     from .mimo import MimoLink
-
-_EIGHT = list(range(9))
 
 
 @dataclass(frozen=True)
@@ -47,19 +46,19 @@ def _equalising(signal: str, link: MimoLink, table: fields.Fields) -> Receiver[D
 
 def _cnc(link: MimoLink, table: fields.Fields) -> Receiver[Downlink]:
     """The single-antenna receiver, which knows only each carrier's overall gain."""
-    counts = table.get("iterations", read_iterations, _EIGHT)
+    counts = table.get("iterations", read_iterations, DEFAULT_ITERATIONS)
     length = table.get("model_fft_len", fields.whole, link.model_fft_len)
     cnc = kernel.cnc_receiver(
         link.grid, link.constellation, link.amplifier, counts[-1], model_fft_len=length
     )
     powers = np.full(len(link.grid), link.amplifier.input_power / len(link.grid))
-    cycles = np.array(link.frequencies) / (length or link.grid.fft_len)
+    cycles = signed_carriers(link.grid.carriers, link.grid.fft_len) / (length or link.grid.fft_len)
     own_gains = link.amplifier.bussgang_gains(cycles, powers).astype(np.complex64)
     return Receiver(counts, lambda down: cnc.trace(down.received, counts, down.gain / own_gains))
 
 
 def _mcnc(is_joint: bool, link: MimoLink, table: fields.Fields) -> Receiver[Downlink]:
-    counts = table.get("iterations", read_iterations, _EIGHT)
+    counts = table.get("iterations", read_iterations, DEFAULT_ITERATIONS)
     options: dict[str, Any] = {
         "exact": table.get("exact", fields.boolean, False),
         "users": link.users if is_joint else 1,

@@ -14,7 +14,7 @@ from ... import kernel, theory
 from ..._files import fields
 from ..._native import polynomial_amplifier
 from ..._types import Samples
-from .base import Receiver, ReceiverKind, read_iterations
+from .base import DEFAULT_ITERATIONS, Receiver, ReceiverKind, read_iterations
 
 if TYPE_CHECKING:
     from .ofdm import OfdmLink
@@ -60,14 +60,20 @@ def _undistorted(link: OfdmLink, table: fields.Fields) -> Receiver[Transmission]
     return Receiver([0], receive)
 
 
-_KEYS, _EIGHT = ("iterations", "model_fft_len"), list(range(9))
+_KEYS = ("iterations", "model_fft_len")
 RECEIVERS = {
     "none": ReceiverKind((), partial(_cancelling, kernel.cnc_receiver, {}, [0])),
     "cnc": ReceiverKind(
-        _KEYS, partial(_cancelling, kernel.cnc_receiver, {"FD bound": theory.fd_bound}, _EIGHT)
+        _KEYS,
+        partial(
+            _cancelling, kernel.cnc_receiver, {"FD bound": theory.fd_bound}, DEFAULT_ITERATIONS
+        ),
     ),
     "dar": ReceiverKind(
-        _KEYS, partial(_cancelling, kernel.dar_receiver, {"TD bound": theory.td_bound}, _EIGHT)
+        _KEYS,
+        partial(
+            _cancelling, kernel.dar_receiver, {"TD bound": theory.td_bound}, DEFAULT_ITERATIONS
+        ),
     ),
     "undistorted": ReceiverKind((), _undistorted),
 }
