@@ -6,7 +6,7 @@ import sys
 
 from gnuradio import declip, gr
 
-from . import memory, mimo, ofdm, simulator
+from . import memory, mimo, oam, ofdm, simulator
 from .harness import Benchmark, processor
 
 BENCHMARKS: dict[str, Benchmark] = {
@@ -17,6 +17,9 @@ BENCHMARKS: dict[str, Benchmark] = {
     "memory": memory.streams,
     "mcnc": mimo.mcnc,
     "antennas": mimo.antennas,
+    "unfolded": oam.unfolded,
+    "training": oam.training,
+    "index-modulation": oam.index_modulation,
     "simulator": simulator.overhead,
     "workers": simulator.workers,
     "simulator-memory": simulator.memory,

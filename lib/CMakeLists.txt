@@ -3,12 +3,18 @@ add_library(gnuradio-declip SHARED
     simd/arithmetic.cc
     simd/envelope.cc
     simd/fftw_plan.cc
+    simd/index_search.cc
+    simd/lane_transform.cc
+    simd/lanes.cc
     simd/noise.cc
     simd/quantize.cc
     simd/scrambled_transform.cc
     simd/statistics.cc
     simd/target.cc
     simd/transform.cc
+    simd/unfolded.cc
+    simd/unfolded_gradient.cc
+    simd/unfolded_search.cc
 
     kernel/amplifier.cc
     kernel/amplifier_stream.cc
@@ -41,6 +47,17 @@ add_library(gnuradio-declip SHARED
     kernel/table_amplifier.cc
     kernel/thread_team.cc
     kernel/weight_estimator.cc
+    kernel/oam/channel.cc
+    kernel/oam/equalizer.cc
+    kernel/oam/estimator.cc
+    kernel/oam/index_decider.cc
+    kernel/oam/index_detector.cc
+    kernel/oam/index_scheme.cc
+    kernel/oam/metric_search.cc
+    kernel/oam/mode_transform.cc
+    kernel/oam/unfolded_model.cc
+    kernel/oam/unfolded_network.cc
+    kernel/oam/unfolded_receiver.cc
 
     blocks/amplifier_cc.cc
     blocks/array_clip_filter_vcvc.cc
@@ -54,6 +71,10 @@ add_library(gnuradio-declip SHARED
     blocks/ofdm.cc
     blocks/receivers.cc
     blocks/symbol_mapping.cc
+    blocks/oam/frames.cc
+    blocks/oam/index_modulation.cc
+    blocks/oam/propagation.cc
+    blocks/oam/unfolded_cnc_vcvc.cc
 )
 
 find_path(FFTW3F_HEADERS fftw3.h REQUIRED)
@@ -75,6 +96,10 @@ target_compile_definitions(gnuradio-declip PRIVATE
 # GCC otherwise packs the two pointers of a planar array into a vector, through memory, which
 # stalls every call.
 target_compile_options(gnuradio-declip PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-slp-vectorize>)
+# These run long chains of dependent operations on several rows. Unless the compiler interleaves the
+# rows, the processor's queue fills with one chain.
+set_source_files_properties(simd/unfolded.cc simd/unfolded_search.cc simd/unfolded_gradient.cc
+    PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
 set_target_properties(gnuradio-declip PROPERTIES
     VERSION ${PROJECT_VERSION}
     SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}

@@ -40,8 +40,9 @@ function(add_extension name)
     install(TARGETS ${name} LIBRARY DESTINATION ${package})
 endfunction()
 
-add_extension(_native native.cc models.cc blocks.cc array_blocks.cc measurement.cc)
-add_extension(kernel kernel.cc kernel_array.cc kernel_simulation.cc)
+add_extension(_native native.cc models.cc blocks.cc array_blocks.cc measurement.cc
+              oam_models.cc oam_blocks.cc)
+add_extension(kernel kernel.cc kernel_array.cc kernel_oam.cc kernel_simulation.cc)
 
 install(DIRECTORY declip/ DESTINATION ${package}
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

@@ -69,6 +69,28 @@ int to_int(const char* name, const pmt::pmt_t& value)
     return static_cast<int>(number);
 }
 
+std::optional<double> to_optional_double(const char* name, const pmt::pmt_t& value)
+{
+    return pmt::is_null(value) ? std::nullopt : std::optional(to_double(name, value));
+}
+
+std::string to_word(const char* name, const pmt::pmt_t& value)
+{
+    if (!pmt::is_symbol(value))
+        refuse_kind(name, value, "a word");
+    return pmt::symbol_to_string(value);
+}
+
+kernel::index_scheme::sptr to_scheme(const char* name, const pmt::pmt_t& value)
+{
+    return to_object<kernel::index_scheme::sptr>(name, value, "a scheme's as_pmt()");
+}
+
+kernel::unfolded_model::sptr to_unfolded_model(const char* name, const pmt::pmt_t& value)
+{
+    return to_object<kernel::unfolded_model::sptr>(name, value, "an unfolded model's as_pmt()");
+}
+
 kernel::amplifier::sptr to_amplifier(const char* name, const pmt::pmt_t& value)
 {
     return to_object<kernel::amplifier::sptr>(name, value, "an amplifier's as_pmt()");

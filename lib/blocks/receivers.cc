@@ -32,6 +32,7 @@ public:
         this->request_batch(d_schedule.max_symbols());
         this->add_command(
             "constellation", messages::to_constellation, &receiver_block::set_constellation);
+        this->add_command("scheme", messages::to_scheme, &receiver_block::set_scheme);
         this->add_command("iterations", messages::to_int, &receiver_block::set_iterations);
         this->add_command("threads", messages::to_int, &receiver_block::set_threads);
         this->add_vector_input("channel", &receiver_block::set_channel);
@@ -39,7 +40,15 @@ public:
 
     void set_constellation(const digital::constellation_sptr& constellation) override
     {
-        d_kernel.change([&](auto& settings) { settings.points = labelled_points(constellation); });
+        d_kernel.change([&](auto& settings) {
+            settings.points = labelled_points(constellation);
+            settings.scheme = nullptr;
+        });
+    }
+
+    void set_scheme(kernel::index_scheme::sptr scheme) override
+    {
+        d_kernel.set(&kernel::receiver_settings::scheme, require_object("scheme", scheme));
     }
 
     int iterations() const override { return d_kernel->settings().iterations; }
@@ -102,13 +111,20 @@ cnc_receiver_vcvc::sptr cnc_receiver_vcvc::make(const carrier_grid& grid,
                                                 const kernel::receiver_options& options,
                                                 const std::string& channel_tag)
 {
-    const kernel::receiver_settings settings(kernel::cancellation::cnc,
-                                             grid,
-                                             labelled_points(constellation),
-                                             amplifier,
-                                             iterations,
-                                             threads,
-                                             options);
+    return make({ kernel::cancellation::cnc,
+                  grid,
+                  labelled_points(constellation),
+                  amplifier,
+                  iterations,
+                  threads,
+                  options },
+                channel_tag);
+}
+
+cnc_receiver_vcvc::sptr cnc_receiver_vcvc::make(kernel::receiver_settings settings,
+                                                const std::string& channel_tag)
+{
+    settings.method = kernel::cancellation::cnc;
     return gnuradio::make_block_sptr<receiver_impl<cnc_receiver_vcvc>>(
         "cnc_receiver_vcvc", settings, channel_tag);
 }
@@ -121,13 +137,20 @@ dar_receiver_vcvc::sptr dar_receiver_vcvc::make(const carrier_grid& grid,
                                                 const kernel::receiver_options& options,
                                                 const std::string& channel_tag)
 {
-    const kernel::receiver_settings settings(kernel::cancellation::dar,
-                                             grid,
-                                             labelled_points(constellation),
-                                             amplifier,
-                                             iterations,
-                                             threads,
-                                             options);
+    return make({ kernel::cancellation::dar,
+                  grid,
+                  labelled_points(constellation),
+                  amplifier,
+                  iterations,
+                  threads,
+                  options },
+                channel_tag);
+}
+
+dar_receiver_vcvc::sptr dar_receiver_vcvc::make(kernel::receiver_settings settings,
+                                                const std::string& channel_tag)
+{
+    settings.method = kernel::cancellation::dar;
     return gnuradio::make_block_sptr<receiver_impl<dar_receiver_vcvc>>(
         "dar_receiver_vcvc", settings, channel_tag);
 }

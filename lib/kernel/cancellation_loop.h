@@ -9,16 +9,16 @@
 namespace gr::declip::kernel {
 
 /*!
- * One thread's iteration over one symbol: decide, refine the estimate from the decisions, and
- * repeat. A receiver says how to start and how to refine.
+ * One thread's iteration over a symbol, or as many as lie side by side: decide, refine the estimate
+ * from the decisions, and repeat. A receiver says how to start and how to refine.
  */
 class cancellation_loop
 {
 public:
     virtual ~cancellation_loop() = default;
 
-    //! Returns the number of iterations that it ran.
-    int receive(const gr_complex* in, snapshots out, uint64_t symbol);
+    //! Returns the number of iterations that the `count` symbols needed, in all.
+    size_t receive(const gr_complex* in, snapshots out, uint64_t first_symbol, size_t count = 1);
 
 protected:
     cancellation_loop(const carrier_grid& grid,
@@ -27,6 +27,8 @@ protected:
 
     //! From d_received, which it may change, to the first d_estimate.
     virtual void start() = 0;
+    //! From d_estimate to d_decisions. By default each carrier is decided on its own.
+    virtual void choose_points() { d_slicer.decide(d_estimate, d_slots, d_decisions); }
     //! From d_decisions to the next d_estimate. Returns whether the same again would give another.
     virtual bool refine(bool first) = 0;
     //! Zeroes the slots of carriers that were not received.
@@ -38,7 +40,7 @@ protected:
     simd::buffer d_decisions;
 
 private:
-    bool decide(const std::vector<gr_complex>& pilots);
+    uint32_t decide(uint64_t first_symbol, size_t count);
 
     const carrier_grid& d_grid;
     const carrier_layout& d_layout;

@@ -7,8 +7,10 @@
 
 namespace gr::declip::kernel {
 
-carrier_layout::carrier_layout(const carrier_grid& grid, int fft_len) : d_slots(grid.size())
+carrier_layout::carrier_layout(const carrier_grid& grid, int fft_len, bool in_lanes)
+    : d_width(in_lanes ? max_lanes : 1), d_slots(grid.size())
 {
+    std::vector<size_t> bins;
     std::map<size_t, size_t> position_of_bin;
     for (size_t position = 0; position < grid.size(); ++position) {
         const size_t bin = (grid.frequency(position) % fft_len + fft_len) % fft_len;
@@ -21,6 +23,11 @@ carrier_layout::carrier_layout(const carrier_grid& grid, int fft_len) : d_slots(
                    " and ",
                    grid.carriers()[position],
                    " apart");
+        bins.push_back(bin);
+    }
+    if (in_lanes) {
+        arrange_in_lanes(bins);
+        return;
     }
 
     for (const auto [bin, position] : position_of_bin) {
@@ -36,6 +43,16 @@ carrier_layout::carrier_layout(const carrier_grid& grid, int fft_len) : d_slots(
         if (position == 0 || d_slots[position] != d_slots[position - 1] + 1)
             d_runs.push_back({ position, d_slots[position], 0 });
         ++d_runs.back().length;
+    }
+}
+
+void carrier_layout::arrange_in_lanes(const std::vector<size_t>& bins)
+{
+    for (size_t position = 0; position < bins.size(); ++position) {
+        d_slots[position] = simd::row(position);
+        if (position == 0 || bins[position] != bins[position - 1] + 1)
+            d_spans.push_back({ simd::row(position), simd::row(bins[position]), 0 });
+        d_spans.back().length += max_lanes;
     }
 }
 

@@ -7,7 +7,9 @@ namespace gr::declip::kernel {
 
 struct clip_filter::state {
     explicit state(const distortion_settings& settings)
-        : model(settings), sent(model.slots()), distorted(model.slots())
+        : model(settings, distortion_model::suits_lanes(settings)),
+          sent(model.slots()),
+          distorted(model.slots())
     {
     }
 
@@ -27,10 +29,12 @@ void clip_filter::process(const gr_complex* in, gr_complex* out, size_t symbols)
 {
     auto& [model, sent, distorted] = *d_state;
     const size_t carriers = d_settings.grid.size();
-    for (size_t i = 0; i < symbols; ++i) {
-        model.layout().load(in + i * carriers, sent);
+    const size_t width = model.layout().width();
+    for (size_t i = 0; i < symbols; i += width) {
+        const size_t count = std::min(width, symbols - i);
+        model.layout().load(in + i * carriers, sent, count);
         model.extract(model.run(sent), distorted);
-        model.layout().store(distorted, out + i * carriers);
+        model.layout().store(distorted, out + i * carriers, count);
     }
 }
 

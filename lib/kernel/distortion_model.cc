@@ -2,6 +2,7 @@
 #include "kernel/distortion_model.h"
 
 #include "require.h"
+#include "simd/lane_transform.h"
 
 namespace gr::declip::kernel {
 namespace {
@@ -25,23 +26,36 @@ void check_weights(const std::vector<gr_complex>& weights, size_t carriers)
     require_range("the mean power of weights", power, 1e-10, 1e10);
 }
 
+std::unique_ptr<simd::transform> transform_for(const amplifier& model, size_t length, bool in_lanes)
+{
+    if (in_lanes)
+        return std::make_unique<simd::lane_transform>(length);
+    using order = simd::sample_order;
+    return simd::make_transform(length, model.is_memoryless() ? order::any : order::natural);
+}
+
 } // namespace
 
-distortion_model::distortion_model(const distortion_settings& settings)
+bool distortion_model::suits_lanes(const distortion_settings& settings)
+{
+    // From this length on, one symbol fills the lanes well enough, and stops early on its own.
+    return require_object("amplifier", settings.amplifier)->is_memoryless() &&
+           checked_fft_len(settings) < 64;
+}
+
+distortion_model::distortion_model(const distortion_settings& settings, bool in_lanes)
     : d_amplifier(require_object("amplifier", settings.amplifier)),
       d_rounds(require_range("rounds", settings.options.rounds, 1, 1000)),
       d_fft_len(checked_fft_len(settings)),
       d_drive(std::sqrt(d_amplifier->input_power() / settings.grid.total_power())),
-      d_layout(settings.grid, d_fft_len),
-      d_transform(simd::make_transform(d_fft_len,
-                                       d_amplifier->is_memoryless() ? simd::sample_order::any
-                                                                    : simd::sample_order::natural)),
+      d_layout(settings.grid, d_fft_len, in_lanes),
+      d_transform(transform_for(*d_amplifier, d_fft_len, in_lanes)),
       d_weights(d_layout.slots()),
       d_weighted_drive(slots()),
       d_plain_drive(slots()),
       d_between_rounds(slots()),
-      d_spectrum(d_fft_len),
-      d_samples(d_fft_len, d_amplifier->memory() + d_amplifier->lookahead()),
+      d_spectrum(samples()),
+      d_samples(samples(), d_amplifier->memory() + d_amplifier->lookahead()),
       d_amplified(d_amplifier->is_memoryless() ? 0 : d_fft_len)
 {
     if (d_rounds > 1 && !d_amplifier->is_memoryless())
@@ -49,8 +63,8 @@ distortion_model::distortion_model(const distortion_settings& settings)
     const std::vector<gr_complex>& weights = settings.options.weights;
     check_weights(weights, settings.grid.size());
     for (size_t position = 0; position < settings.grid.size(); ++position) {
-        d_weights.set(d_layout.slot(position), weights.empty() ? 1.0f : weights[position]);
-        d_plain_drive.set(d_layout.slot(position), d_drive);
+        d_layout.fill(d_weights, position, weights.empty() ? 1.0f : weights[position]);
+        d_layout.fill(d_plain_drive, position, d_drive);
     }
     set_weights(d_weights);
 }
@@ -72,7 +86,7 @@ planar distortion_model::modulate(const_planar symbols, const_planar factors)
 planar distortion_model::amplify(const amplifier& model, planar samples)
 {
     if (model.is_memoryless()) {
-        model.apply(samples, samples, d_fft_len);
+        model.apply(samples, samples, d_samples.size());
         return samples;
     }
     // The symbol is periodic, as it is behind a long enough cyclic prefix.

@@ -16,10 +16,15 @@ namespace gr::declip::kernel {
 class distortion_model
 {
 public:
-    explicit distortion_model(const distortion_settings& settings);
+    //! With `in_lanes` it runs several symbols at once, which needs a memoryless amplifier.
+    explicit distortion_model(const distortion_settings& settings, bool in_lanes = false);
+
+    //! Whether these symbols are short enough to gain from that.
+    static bool suits_lanes(const distortion_settings& settings);
 
     const carrier_layout& layout() const { return d_layout; }
     size_t fft_len() const { return d_fft_len; }
+    size_t samples() const { return d_fft_len * d_layout.width(); }
     size_t slots() const { return d_weights.size(); }
 
     //! The weights in slots: zero where there is no carrier.

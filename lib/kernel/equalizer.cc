@@ -9,15 +9,24 @@ namespace gr::declip::kernel {
 equalizer::equalizer(const carrier_layout& layout, size_t carriers)
     : d_layout(layout), d_carriers(carriers), d_inverse(layout.slots())
 {
-    d_erased.reserve(carriers);
+    d_erased.reserve(carriers * layout.width());
 }
 
-void equalizer::set_channel(const gr_complex* taps)
+void equalizer::set_channels(const gr_complex* const* taps, size_t count)
 {
-    d_has_channel = taps != nullptr;
+    d_has_channel = std::any_of(taps, taps + count, [](auto* each) { return each != nullptr; });
     d_erased.clear();
-    if (!d_has_channel)
+    for (size_t lane = 0; lane < count && d_has_channel; ++lane)
+        invert(taps[lane], lane);
+}
+
+void equalizer::invert(const gr_complex* taps, size_t lane)
+{
+    if (!taps) {
+        for (size_t k = 0; k < d_carriers; ++k)
+            d_inverse.set(d_layout.slot(k) + lane, 1);
         return;
+    }
 
     const auto usable_power = [](gr_complexd tap) {
         const double power = tap.real() * tap.real() + tap.imag() * tap.imag();
@@ -31,10 +40,10 @@ void equalizer::set_channel(const gr_complex* taps)
     for (size_t k = 0; k < d_carriers; ++k) {
         const double power = usable_power(taps[k]);
         if (power > weakest)
-            d_inverse.set(d_layout.slot(k),
+            d_inverse.set(d_layout.slot(k) + lane,
                           gr_complex(std::conj(gr_complexd(taps[k])) * (1 / power)));
         else
-            d_erased.push_back(d_layout.slot(k));
+            d_erased.push_back(d_layout.slot(k) + lane);
     }
 }
 

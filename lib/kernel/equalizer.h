@@ -13,7 +13,9 @@ public:
     equalizer(const carrier_layout& layout, size_t carriers);
 
     //! One tap a carrier, or null for no channel.
-    void set_channel(const gr_complex* taps);
+    void set_channel(const gr_complex* taps) { set_channels(&taps, 1); }
+    //! The same for each of the symbols that lie side by side.
+    void set_channels(const gr_complex* const* taps, size_t count);
 
     void apply(planar received) const;
 
@@ -24,6 +26,8 @@ public:
     const std::vector<size_t>& erased() const { return d_erased; }
 
 private:
+    void invert(const gr_complex* taps, size_t lane);
+
     const carrier_layout& d_layout;
     size_t d_carriers;
     bool d_has_channel = false;

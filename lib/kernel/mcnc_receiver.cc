@@ -133,7 +133,7 @@ size_t mcnc_receiver::trace(const input& in, gr_complex* out, const std::vector<
 {
     require_counts(counts, d_settings.iterations);
     const size_t carriers = d_settings.array.grid.size(), others = d_settings.array.users - 1;
-    return d_state->team.sum(in.symbols, carriers, [&](size_t member, size_t i) {
+    return d_state->team.sum(in.symbols, carriers, [&](size_t member, size_t i) -> size_t {
         snapshots rows(out + i * carriers, in.symbols * carriers, counts);
         const array_link& link = in.links[i];
         if (link.revision == 0 || !link.channel || (others > 0 && !link.precoder)) {

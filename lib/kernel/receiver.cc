@@ -4,9 +4,30 @@
 #include "kernel/symbol_receiver.h"
 #include "kernel/thread_team.h"
 #include "require.h"
+#include "simd/lane_transform.h"
 
 namespace gr::declip::kernel {
 namespace {
+
+void check_scheme(const receiver_settings& settings)
+{
+    const distortion_settings& link = settings.link;
+    require_size("grid", link.grid.size(), settings.scheme->modes(), "mode of the scheme");
+    require_range<int>("fft_len",
+                       link.options.model_fft_len.value_or(link.grid.fft_len()),
+                       1,
+                       simd::lane_transform::max_length);
+    if (!link.amplifier->is_memoryless() || !link.grid.pilot_carriers().empty() ||
+        !settings.weight_ranges.empty())
+        refuse("constellation is an index modulation scheme; the link must then have a memoryless "
+               "amplifier, and neither pilot_carriers nor weight_ranges");
+}
+
+bool runs_in_lanes(const receiver_settings& settings)
+{
+    return settings.scheme ||
+           (settings.weight_ranges.empty() && distortion_model::suits_lanes(settings.link));
+}
 
 receiver_settings checked(receiver_settings settings)
 {
@@ -16,6 +37,11 @@ receiver_settings checked(receiver_settings settings)
     if (settings.method == cancellation::dar && !model->saturation())
         refuse("amplifier has no saturation level; for DAR it must be a soft limiter or a "
                "Rapp model. CNC takes any amplifier");
+    if (settings.scheme) {
+        check_scheme(settings);
+        // All that is asked of the points then is their mean power.
+        settings.points = { -1, 1 };
+    }
     return settings;
 }
 
@@ -39,7 +65,7 @@ receiver_settings::receiver_settings(cancellation method,
 
 struct receiver::state {
     explicit state(const receiver_settings& settings)
-        : tables(settings, distortion_model(settings.link)),
+        : tables(settings, distortion_model(settings.link, runs_in_lanes(settings))),
           team(settings.threads),
           last_count{ settings.iterations }
     {
@@ -78,14 +104,18 @@ size_t receiver::trace(const gr_complex* in,
 {
     require_counts(counts, d_settings.iterations);
     const size_t carriers = d_settings.link.grid.size();
+    const size_t width = d_state->tables.layout.width();
     for (const auto& worker : d_state->workers)
-        worker->set_channel(nullptr);
-    return d_state->team.sum(symbols, carriers, [&](size_t member, size_t i) {
+        worker->set_channels(nullptr, 0);
+    const size_t batches = (symbols + width - 1) / width;
+    return d_state->team.sum(batches, carriers * width, [&](size_t member, size_t batch) {
         symbol_receiver& worker = *d_state->workers[member];
-        worker.set_channel(channels ? channels[i] : nullptr);
+        const size_t i = batch * width, count = std::min(width, symbols - i);
+        worker.set_channels(channels ? channels + i : nullptr, count);
         return worker.receive(in + i * carriers,
                               { out + i * carriers, symbols * carriers, counts },
-                              first_symbol + i);
+                              first_symbol + i,
+                              count);
     });
 }
 

@@ -22,6 +22,7 @@ public:
     const std::vector<uint32_t>& labels() const { return d_labels; }
 
     const std::vector<gr_complex>& points() const { return d_points; }
+    const std::optional<simd::lattice>& lattice() const { return d_lattice; }
     double mean_power() const { return d_mean_power; }
     double minimum_distance() const;
 

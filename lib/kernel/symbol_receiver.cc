@@ -20,13 +20,14 @@ receiver_tables::receiver_tables(const receiver_settings& settings, const distor
         const size_t slot = model.layout().slot(position);
         const gr_complexd weight = weights.get(slot), gain = weight * gains[position];
         if (std::abs(weight) > 1e-15 && std::abs(gain) > 1e-25) {
-            inverse_bussgang.set(slot, gr_complex(1.0 / gain));
-            inverse_weights.set(slot, gr_complex(1.0 / weight));
+            layout.fill(inverse_bussgang, position, gr_complex(1.0 / gain));
+            layout.fill(inverse_weights, position, gr_complex(1.0 / weight));
         } else {
-            silent_slots.push_back(slot);
+            for (size_t lane = 0; lane < layout.width(); ++lane)
+                silent_slots.push_back(slot + lane);
         }
     }
-    if (silent_slots.size() == grid.size())
+    if (silent_slots.size() == grid.size() * layout.width())
         refuse("amplifier has a Bussgang gain of ", gains[0], "; it must pass some of its input");
     if (!settings.weight_ranges.empty())
         compression.emplace(settings.link, decisions.mean_power());
@@ -36,15 +37,35 @@ symbol_receiver::symbol_receiver(const receiver_settings& settings, const receiv
     : cancellation_loop(settings.link.grid, tables.layout, tables.decisions),
       d_settings(settings),
       d_tables(tables),
-      d_model(settings.link),
+      d_model(settings.link, tables.layout.width() > 1),
       d_equalizer(d_model.layout(), settings.link.grid.size()),
       d_inverse(settings.method == cancellation::cnc ? tables.inverse_bussgang
                                                      : tables.inverse_weights),
       d_scratch(d_slots),
-      d_received_samples(settings.method == cancellation::dar ? d_model.fft_len() : 0)
+      d_received_samples(settings.method == cancellation::dar ? d_model.samples() : 0)
 {
     if (tables.compression)
         d_estimator.emplace(settings, d_model.layout(), tables.decisions, *tables.compression);
+    if (settings.scheme)
+        d_vectors.emplace(*settings.scheme, simd::index_cost::nearest);
+}
+
+void symbol_receiver::set_channels(const gr_complex* const* channels, size_t count)
+{
+    std::array<const gr_complex*, max_lanes> taps{};
+    if (channels)
+        std::copy_n(channels, count, taps.begin());
+    if (taps != d_taps)
+        d_equalizer.set_channels(taps.data(), d_model.layout().width());
+    d_taps = taps;
+}
+
+void symbol_receiver::choose_points()
+{
+    if (!d_vectors)
+        return cancellation_loop::choose_points();
+    d_vectors->decide(d_estimate);
+    d_vectors->write_points(d_decisions);
 }
 
 //! The first estimate: the equalised input over the Bussgang gain (eq. 13).
@@ -93,10 +114,10 @@ void symbol_receiver::reconstruct(bool first)
         simd::scale(d_model.modulate_unweighted(d_received),
                     inverse_gain,
                     d_received_samples,
-                    d_model.fft_len());
+                    d_model.samples());
     }
     const planar samples = d_model.modulate(d_decisions);
-    simd::keep_peaks(samples, d_received_samples, level.amplitude, d_model.fft_len());
+    simd::keep_peaks(samples, d_received_samples, level.amplitude, d_model.samples());
     d_model.demodulate(samples);
     d_model.extract(samples, d_estimate);
     simd::multiply(d_estimate, d_inverse, d_estimate, d_slots);

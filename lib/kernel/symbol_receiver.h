@@ -4,9 +4,10 @@
 #include "kernel/cancellation_loop.h"
 #include "kernel/distortion_model.h"
 #include "kernel/equalizer.h"
+#include "kernel/oam/index_decider.h"
 #include "kernel/weight_estimator.h"
 
-#include <utility>
+#include <array>
 
 namespace gr::declip::kernel {
 
@@ -29,15 +30,13 @@ class symbol_receiver : public cancellation_loop
 public:
     symbol_receiver(const receiver_settings& settings, const receiver_tables& tables);
 
-    //! Null for none. The same pointer as before is taken to hold the same taps.
-    void set_channel(const gr_complex* taps)
-    {
-        if (taps != std::exchange(d_taps, taps))
-            d_equalizer.set_channel(taps);
-    }
+    //! Null, or each symbol's taps or null. The same pointers as before are taken to hold the same
+    //! taps.
+    void set_channels(const gr_complex* const* channels, size_t count);
 
 private:
     void start() override;
+    void choose_points() override;
     bool refine(bool first) override;
     void clear_erased(simd::buffer& values) const override;
     void cancel();
@@ -48,9 +47,10 @@ private:
     const receiver_settings& d_settings;
     const receiver_tables& d_tables;
     distortion_model d_model;
-    const gr_complex* d_taps = nullptr;
+    std::array<const gr_complex*, max_lanes> d_taps{};
     equalizer d_equalizer;
     std::optional<weight_estimator> d_estimator;
+    std::optional<index_decider> d_vectors;
 
     simd::buffer d_inverse; //!< From an iteration's result to the constellation's scale.
     simd::buffer d_scratch;

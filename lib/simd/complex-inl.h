@@ -74,6 +74,15 @@ HWY_INLINE cvec mul_add(cvec a, cvec b, cvec c)
 
 HWY_INLINE vec norm(cvec a) { return hn::MulAdd(a.re, a.re, a.im * a.im); }
 
+//! Re(a * conj(b))
+HWY_INLINE vec dot(cvec a, cvec b) { return hn::MulAdd(a.re, b.re, a.im * b.im); }
+
+//! a * b + c
+HWY_INLINE cvec mul_add(cvec a, vec b, cvec c)
+{
+    return { hn::MulAdd(a.re, b, c.re), hn::MulAdd(a.im, b, c.im) };
+}
+
 HWY_INLINE cvec select(hn::Mask<widest> mask, cvec yes, cvec no)
 {
     return { hn::IfThenElse(mask, yes.re, no.re), hn::IfThenElse(mask, yes.im, no.im) };

@@ -7,17 +7,12 @@
 #define HWY_TARGET_INCLUDE "simd/envelope.cc"
 #include <hwy/foreach_target.h>
 
-#include "simd/complex-inl.h"
+#include "simd/limiter-inl.h"
 
 #include <hwy/contrib/math/math-inl.h>
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::declip::simd::HWY_NAMESPACE {
-
-struct sample {
-    cvec value;
-    vec power;
-};
 
 //! Shrinks a sample whose power would overflow, keeping its phase, so that it saturates.
 HWY_INLINE sample load_sample(const_planar in)
@@ -30,24 +25,6 @@ HWY_INLINE sample load_sample(const_planar in)
         x = select(huge, mul(x, shrink), x);
     }
     return { x, norm(x) };
-}
-
-HWY_INLINE vec reciprocal_sqrt(vec x)
-{
-#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
-    // The x86 estimate has 12 bits or more, so one Newton step gives single precision.
-    const vec y = hn::ApproximateReciprocalSqrt(x);
-    return hn::MulAdd(y, hn::NegMulAdd(x * y, y * splat(0.5f), splat(0.5f)), y);
-#else
-    return splat(1.0f) / hn::Sqrt(x);
-#endif
-}
-
-//! Samples up to the level pass unchanged, to the bit.
-HWY_INLINE cvec limited(sample x, vec level)
-{
-    const auto over = x.power > level * level;
-    return mul(x.value, hn::IfThenElse(over, level * reciprocal_sqrt(x.power), splat(1.0f)));
 }
 
 void limit(const_planar in, planar out, size_t n, float level, gr_complex gain)

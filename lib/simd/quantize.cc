@@ -5,35 +5,12 @@
 #define HWY_TARGET_INCLUDE "simd/quantize.cc"
 #include <hwy/foreach_target.h>
 
-#include "simd/complex-inl.h"
+#include "simd/quantize-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::declip::simd::HWY_NAMESPACE {
 
 constexpr hn::RebindToSigned<widest> di;
-
-class axis_rounder
-{
-public:
-    HWY_INLINE explicit axis_rounder(const axis& levels)
-        : d_first(splat(levels.first)),
-          d_step(splat(levels.step)),
-          d_slope(splat(1 / levels.step)),
-          d_intercept(splat(-levels.first / levels.step)),
-          d_top(splat(static_cast<float>(levels.count - 1)))
-    {
-    }
-
-    HWY_INLINE vec index(vec x) const
-    {
-        return hn::Round(clamp_index(hn::MulAdd(x, d_slope, d_intercept), d_top));
-    }
-
-    HWY_INLINE vec level(vec index) const { return hn::MulAdd(index, d_step, d_first); }
-
-private:
-    vec d_first, d_step, d_slope, d_intercept, d_top;
-};
 
 void nearest_in_lattice(
     const_planar in, size_t n, const lattice& points, planar out, int32_t* indices)

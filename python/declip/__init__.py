@@ -4,7 +4,7 @@
 import importlib
 from types import ModuleType
 
-from . import kernel, meters, mimo
+from . import kernel, meters, mimo, oam
 from ._amplifier_files import load_amplifier, save_amplifier
 from ._array_link import array_ofdm_tx_bc
 from ._captures import Capture, open_capture, read_capture
@@ -25,6 +25,13 @@ from ._native import (
     mcnc_receiver_vcvc,
     memory_polynomial,
     multipath_channel_vcvc,
+    oam_beamformer_vcvc,
+    oam_channel_vcvc,
+    oam_demultiplexer_vcvc,
+    oam_equalizer_vcvc,
+    oam_im_detector_vcb,
+    oam_im_mapper_bvc,
+    oam_pilot_inserter_vcvc,
     ofdm_demodulator_cvc,
     ofdm_modulator_vcc,
     papr_meter_cf,
@@ -40,10 +47,14 @@ from ._native import (
     symbol_demapper_vcb,
     symbol_mapper_bvc,
     table_amplifier,
+    unfolded_cnc_vcvc,
 )
 from ._ofdm_link import cancelling_ofdm_rx_cb, clipped_ofdm_tx_bc
 from ._recovery import Recovery, Score, recover
 from ._waveform import Waveform, load_waveform
+from .oam._index_design import oam_im_scheme
+from .oam._transceivers import oam_rx_cb, oam_tx_bc
+from .oam._unfolded import load_unfolded, save_unfolded, unfolded_model
 
 __all__ = [
     "AmplifierFit",
@@ -69,12 +80,24 @@ __all__ = [
     "fit_amplifier",
     "kernel",
     "load_amplifier",
+    "load_unfolded",
     "load_waveform",
     "mcnc_receiver_vcvc",
     "memory_polynomial",
     "meters",
     "mimo",
     "multipath_channel_vcvc",
+    "oam",
+    "oam_beamformer_vcvc",
+    "oam_channel_vcvc",
+    "oam_demultiplexer_vcvc",
+    "oam_equalizer_vcvc",
+    "oam_im_detector_vcb",
+    "oam_im_mapper_bvc",
+    "oam_im_scheme",
+    "oam_pilot_inserter_vcvc",
+    "oam_rx_cb",
+    "oam_tx_bc",
     "ofdm_demodulator_cvc",
     "ofdm_modulator_vcc",
     "open_capture",
@@ -86,6 +109,7 @@ __all__ = [
     "recover",
     "saleh",
     "save_amplifier",
+    "save_unfolded",
     "sdr_meter_cf",
     "set_simd_target",
     "simd_target",
@@ -94,6 +118,8 @@ __all__ = [
     "symbol_demapper_vcb",
     "symbol_mapper_bvc",
     "table_amplifier",
+    "unfolded_cnc_vcvc",
+    "unfolded_model",
 ]
 
 

@@ -82,11 +82,8 @@ def load_with_sample_rate(path: PathLike) -> tuple[_native.amplifier, float | No
     """Read a model and the sample rate that its file states."""
     with documents.blaming(path):
         document = documents.read_json(path)
-        if not isinstance(document, dict) or document.pop("format", None) != _FORMAT:
-            raise ValueError(f'is not an amplifier model: it lacks "format": "{_FORMAT}"')
-        version = fields.whole("version", document.pop("version", None))
-        if version != _VERSION:
-            fields.refuse("version", version, f"{_VERSION}; a later one needs a newer gr-declip")
+        documents.require_format(document, _FORMAT, _VERSION, "an amplifier model")
+        del document["format"], document["version"]
         rate = document.pop("sample_rate_hz", None)
         return build(document), None if rate is None else fields.positive("sample_rate_hz", rate)
 

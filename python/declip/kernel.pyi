@@ -4,7 +4,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._native import amplifier, carrier_grid
+from ._native import amplifier, carrier_grid, index_scheme, unfolded_layers
 from ._types import Complexes, Constellation, Floats, Ints, Samples
 
 class amplifier_stream:
@@ -27,7 +27,7 @@ class _Receiver:
     def __init__(
         self,
         grid: carrier_grid,
-        constellation: Constellation,
+        constellation: Constellation | index_scheme,
         amplifier: amplifier,
         iterations: int = 8,
         threads: int = 1,
@@ -151,3 +151,57 @@ class mcnc_receiver:
         first_symbol: int = 0,
     ) -> Samples: ...
     def groups(self) -> int: ...
+
+class oam_channel:
+    def __init__(
+        self,
+        matrix: ArrayLike,
+        noise_power: float = 0.0,
+        seed: int = 0,
+        *,
+        rician_k_db: float | None = None,
+        symbols_per_fade: int = 1,
+    ) -> None: ...
+    def process(self, vectors: ArrayLike, first_vector: int = 0) -> Samples: ...
+
+class oam_equalizer:
+    def __init__(
+        self,
+        modes: int,
+        channel: ArrayLike | None = None,
+        method: str = "zf",
+        noise_variance: float = 0.0,
+    ) -> None: ...
+    def process(self, vectors: ArrayLike) -> Samples: ...
+
+def oam_pilots(modes: int) -> Samples: ...
+def estimate_oam_channel(received: ArrayLike) -> tuple[Samples, float]: ...
+
+class unfolded_cnc:
+    def __init__(
+        self,
+        model: unfolded_layers,
+        mode_gains: ArrayLike | None = None,
+        noise_variance: float | None = None,
+        search: bool = False,
+    ) -> None: ...
+    def process(
+        self,
+        received: ArrayLike,
+        mode_gains: ArrayLike | None = None,
+        noise_variance: float | None = None,
+    ) -> Samples: ...
+
+def oam_im_map(scheme: index_scheme, bits: ArrayLike) -> Samples: ...
+
+class oam_im_detector:
+    def __init__(
+        self,
+        scheme: index_scheme,
+        noise_variance: float,
+        method: str = "ml",
+        *,
+        exact: bool = False,
+    ) -> None: ...
+    def process(self, received: ArrayLike) -> NDArray[np.uint8]: ...
+    def llrs(self, received: ArrayLike) -> NDArray[np.float32]: ...

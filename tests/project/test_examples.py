@@ -108,6 +108,18 @@ def test_array_transmitter(run):
     assert np.abs(second).max() < 0.7
 
 
+def test_oam_link(run):
+    plots = run("oam_link")
+
+
+def test_oam_index_modulation(run):
+    plots = run("oam_index_modulation")
+
+
+def test_oam_antennas(run):
+    plots = run("oam_antennas")
+
+
 def edited_example(folder, name, block, state="enabled", **parameters):
     graph = yaml.safe_load((ROOT / f"examples/{name}.grc").read_text())
     (found,) = (entry for entry in graph["blocks"] if entry["name"] == block)

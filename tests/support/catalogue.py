@@ -72,6 +72,15 @@ _ARRAY_REFUSED = {"amplifier": None, "model_fft_len": 47}
 _ARRAY_CHANGES = {"amplifier": declip.rapp(1.0, 3.0), "precoder": WEIGHTS[None, ::-1].copy()}
 _READING = Port(1, dtype=np.float32)
 
+_MODES = Port(1, 8)
+_RING = declip.oam.los_channel(8, 40, 0.265, 84.5e9, tilt_deg=0.1)
+_MODE_GAINS = declip.oam.mode_matrix(_RING)
+_SCHEME, _SCHEME_BITS = declip.oam_im_scheme(8, 2, 4), Port(8, dtype=np.uint8)
+_OTHER_SCHEME = {"scheme": declip.oam_im_scheme(8, 2, 4, angles_rad=0.7)}
+# The contract's tests have one stream at each end. test_oam_link.py has eight.
+_ONE_MODE = {"modes": 1, "constellation": QAM, "amplifier": LIMITER, "samples_per_symbol": 1}
+_ONE_MODE_REFUSED = {"modes": -8, "oversampling": 0.5, "samples_per_symbol": -1, "roll_off": 1.5}
+
 
 def _meter(name, arguments, refused, port=_SAMPLES, reading=_READING, reference=None):
     arguments, refused = arguments | {"window": port.items}, refused | {"window": -7}
@@ -184,6 +193,90 @@ BLOCKS = [
             "precoder": _CHANNELS[1] / 2,
         }
         | _OTHER_QAM,
+    ),
+    *(
+        Entry(
+            name,
+            {"modes": 8},
+            _MODES,
+            _MODES,
+            {"modes": -8, "weights": [1, 2, 3]},
+            {"weights": WEIGHTS[:8]},
+        )
+        for name in ("oam_beamformer_vcvc", "oam_demultiplexer_vcvc")
+    ),
+    Entry(
+        "oam_channel_vcvc",
+        {"matrix": _RING, "noise_power": 0.01, "rician_k_db": 10.0, "symbols_per_fade": 3},
+        _MODES,
+        _MODES,
+        {"matrix": [1, 2, 3], "noise_power": -0.5, "symbols_per_fade": -2},
+        {"matrix": _RING.T * 1j, "noise_power": 0.5, "rician_k_db": 3.0},
+    ),
+    Entry(
+        "oam_pilot_inserter_vcvc",
+        {"modes": 2, "frame_len": 1, "pilot_repeats": 2},
+        Port(1, 2),
+        Port(5, 2),
+        {"modes": -8, "frame_len": -1, "pilot_repeats": 1, "pilot_power": -0.5},
+        {"pilot_power": 2.0},
+    ),
+    Entry(
+        "oam_equalizer_vcvc",
+        {"modes": 8, "channel": _MODE_GAINS, "method": "mmse", "noise_variance": 1.0},
+        _MODES,
+        _MODES,
+        {"modes": -8, "channel": [1, 2, 3], "method": "guess", "noise_variance": -0.5},
+        {"channel": WEIGHTS[:8], "method": "zf", "noise_variance": 0.1},
+    ),
+    Entry(
+        "unfolded_cnc_vcvc",
+        {
+            "model": declip.load_unfolded("uca8-256qam-g1.5-l4"),
+            "noise_variance": 1e-4,
+            "search": True,
+        },
+        _MODES,
+        _MODES,
+        {"model": None, "mode_gains": [1, 2, 3], "noise_variance": -0.5},
+        {
+            "model": declip.load_unfolded("uca8-64qam-g1.26-l8"),
+            "mode_gains": _MODE_GAINS,
+            "noise_variance": 10.0,
+            "search": False,
+        },
+    ),
+    Entry(
+        "oam_im_mapper_bvc",
+        {"scheme": _SCHEME},
+        _SCHEME_BITS,
+        _MODES,
+        {"scheme": None},
+        _OTHER_SCHEME,
+    ),
+    Entry(
+        "oam_im_detector_vcb",
+        {"scheme": _SCHEME, "noise_variance": 0.1},
+        _MODES,
+        _SCHEME_BITS,
+        {"scheme": None, "noise_variance": -0.5, "method": "guess"},
+        _OTHER_SCHEME,
+    ),
+    Entry(
+        "oam_tx_bc",
+        _ONE_MODE,
+        Port(4, dtype=np.uint8),
+        Port(1),
+        _ONE_MODE_REFUSED | {"signal_power": -0.5},
+        {"amplifier": declip.rapp(1.0, 3.0), "weights": WEIGHTS[:1]},
+    ),
+    Entry(
+        "oam_rx_cb",
+        _ONE_MODE,
+        Port(1),
+        Port(4, dtype=np.uint8),
+        _ONE_MODE_REFUSED | {"iterations": -1, "equalizer": "guess", "search": True},
+        {"amplifier": declip.rapp(-9.0, 3.0)},
     ),
     _meter("papr_meter_cf", {}, {}),
     _meter(

@@ -14,12 +14,15 @@ namespace gr::declip {
  * Given a channel, the block equalises first. The optional second input gives one for each
  * symbol. Without it the latest from a tag, the `channel` port or set_channel() holds.
  *
- * Further `cmd` keys: constellation, iterations, threads, channel.
+ * Further `cmd` keys: constellation, scheme, iterations, threads, channel.
  */
 class DECLIP_API receiver_block : public distortion_block
 {
 public:
     virtual void set_constellation(const digital::constellation_sptr& constellation) = 0;
+
+    //! Decides on whole vectors of index modulation, until a constellation is set.
+    virtual void set_scheme(kernel::index_scheme::sptr scheme) = 0;
 
     virtual int iterations() const = 0;
     virtual void set_iterations(int iterations) = 0;
@@ -48,6 +51,8 @@ public:
                      int threads = 1,
                      const kernel::receiver_options& options = {},
                      const std::string& channel_tag = "channel");
+    static sptr make(kernel::receiver_settings settings,
+                     const std::string& channel_tag = "channel");
 };
 
 //! Decision-aided reconstruction, for an amplifier with a saturation level.
@@ -62,6 +67,8 @@ public:
                      int iterations = 8,
                      int threads = 1,
                      const kernel::receiver_options& options = {},
+                     const std::string& channel_tag = "channel");
+    static sptr make(kernel::receiver_settings settings,
                      const std::string& channel_tag = "channel");
 };
 

@@ -11,6 +11,7 @@ from typing import Any
 
 from .._captures import content
 from .._types import PathLike
+from . import fields
 
 _MAX_BYTES = 256 << 20
 
@@ -22,6 +23,14 @@ def blaming(path: PathLike) -> Iterator[None]:
         yield
     except ValueError as error:
         raise ValueError(f"{os.fspath(path)}: {error}") from None
+
+
+def require_format(document: Any, name: str, version: int, what: str) -> None:
+    """Refuse the content of a model's file unless it states this format and version."""
+    if not isinstance(document, dict) or document.get("format") != name:
+        raise ValueError(f'is not {what}: it lacks "format": "{name}"')
+    if (stated := fields.whole("version", document.get("version"))) != version:
+        fields.refuse("version", stated, f"{version}; a later one needs a newer gr-declip")
 
 
 def read_json(path: PathLike) -> Any:

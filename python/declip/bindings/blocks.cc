@@ -11,36 +11,16 @@ namespace gr::declip::bindings {
 namespace {
 
 template <class Block>
-void bind_receiver(py::module_& module, const char* name, const char* summary)
+void bind_receiver(py::module_& module,
+                   const char* name,
+                   const char* summary,
+                   kernel::cancellation method)
 {
-    block_class<Block, receiver_block>(module, name, summary)
-        .def(py::init([](const carrier_grid& grid,
-                         const digital::constellation_sptr& constellation,
-                         const kernel::amplifier::sptr& amplifier,
-                         int iterations,
-                         int threads,
-                         const optional_taps& weights,
-                         const optional_ranges& weight_ranges,
-                         int rounds,
-                         std::optional<int> model_fft_len,
-                         const std::string& channel_tag) {
-                 const kernel::receiver_options options{
-                     { or_empty(weights), rounds, model_fft_len }, or_empty(weight_ranges)
-                 };
-                 return Block::make(
-                     grid, constellation, amplifier, iterations, threads, options, channel_tag);
-             }),
-             "grid"_a,
-             "constellation"_a,
-             "amplifier"_a,
-             "iterations"_a = 8,
-             "threads"_a = 1,
-             py::kw_only(),
-             "weights"_a = py::none(),
-             "weight_ranges"_a = py::none(),
-             "rounds"_a = 1,
-             "model_fft_len"_a = py::none(),
-             "channel_tag"_a = "channel");
+    block_class<Block, receiver_block> bound(module, name, summary);
+    const auto make = [](const auto& settings, const std::string& tag) {
+        return Block::make(settings, tag);
+    };
+    def_receiver_init<std::string>(bound, method, make, "channel_tag"_a = "channel");
 }
 
 void bind_distortion_blocks(py::module_& module)
@@ -86,6 +66,9 @@ void bind_distortion_blocks(py::module_& module)
 The input is not divided by the Bussgang gain; the output is on the constellation's scale. Given
 a channel (by the second input, a tag, a message or set_channel), the block equalises first.)")
         .def("set_constellation", &receiver_block::set_constellation, "constellation"_a, unlocked)
+        // Whatever the constructor takes as its constellation can be set as one.
+        .def("set_constellation", &receiver_block::set_scheme, "constellation"_a, unlocked)
+        .def("set_scheme", &receiver_block::set_scheme, "scheme"_a, unlocked)
         .def("iterations", &receiver_block::iterations)
         .def("set_iterations", &receiver_block::set_iterations, "iterations"_a, unlocked)
         .def("threads", &receiver_block::threads)
@@ -100,12 +83,15 @@ a channel (by the second input, a tag, a message or set_channel), the block equa
             unlocked)
         .def("iterations_run", &receiver_block::iterations_run);
 
-    bind_receiver<cnc_receiver_vcvc>(
-        module, "cnc_receiver_vcvc", "Clipping noise cancellation, for any amplifier.");
+    bind_receiver<cnc_receiver_vcvc>(module,
+                                     "cnc_receiver_vcvc",
+                                     "Clipping noise cancellation, for any amplifier.",
+                                     kernel::cancellation::cnc);
     bind_receiver<dar_receiver_vcvc>(
         module,
         "dar_receiver_vcvc",
-        "Decision-aided reconstruction, for a soft limiter or a Rapp model.");
+        "Decision-aided reconstruction, for a soft limiter or a Rapp model.",
+        kernel::cancellation::dar);
 }
 
 template <class Block, class Base>

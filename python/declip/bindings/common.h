@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/block.h>
+#include <gnuradio/declip/constellation.h>
 #include <gnuradio/declip/kernel/multipath_channel.h>
 #include <gnuradio/declip/kernel/receiver.h>
 
@@ -26,6 +27,13 @@ py::array_t<T> to_array(const std::vector<T>& values)
 }
 
 template <class T>
+py::array_t<T> to_square(const std::vector<T>& values)
+{
+    const py::ssize_t side = std::lround(std::sqrt(values.size()));
+    return py::array_t<T>({ side, side }, values.data());
+}
+
+template <class T>
 std::vector<py::ssize_t> shape_of(const array<T>& values)
 {
     return { values.shape(), values.shape() + values.ndim() };
@@ -46,6 +54,45 @@ using block_class = py::class_<Block, Bases..., gr::block, gr::basic_block, std:
 
 // A setter waits for work() to finish with the old settings; Python blocks must run meanwhile.
 inline const py::call_guard<py::gil_scoped_release> unlocked;
+
+//! Gives CNC's and DAR's blocks and kernels the same arguments, and then those of `extra`.
+template <class... More, class Class, class Make, class... Extra>
+void def_receiver_init(Class& bound, kernel::cancellation method, Make make, const Extra&... extra)
+{
+    using alphabet = std::variant<digital::constellation_sptr, kernel::index_scheme::sptr>;
+    bound.def(py::init([method, make](const carrier_grid& grid,
+                                      const alphabet& constellation,
+                                      const kernel::amplifier::sptr& amplifier,
+                                      int iterations,
+                                      int threads,
+                                      const optional_taps& weights,
+                                      const optional_ranges& weight_ranges,
+                                      int rounds,
+                                      std::optional<int> model_fft_len,
+                                      More... more) {
+                  const kernel::receiver_options options{
+                      { or_empty(weights), rounds, model_fft_len }, or_empty(weight_ranges)
+                  };
+                  kernel::receiver_settings settings(
+                      method, grid, {}, amplifier, iterations, threads, options);
+                  if (constellation.index() == 0)
+                      settings.points = labelled_points(std::get<0>(constellation));
+                  else
+                      settings.scheme = std::get<1>(constellation);
+                  return make(settings, more...);
+              }),
+              "grid"_a,
+              "constellation"_a,
+              "amplifier"_a,
+              "iterations"_a = 8,
+              "threads"_a = 1,
+              py::kw_only(),
+              "weights"_a = py::none(),
+              "weight_ranges"_a = py::none(),
+              "rounds"_a = 1,
+              "model_fft_len"_a = py::none(),
+              extra...);
+}
 
 //! Gives the fading block and its kernel the same arguments.
 template <class Class, class Make>
@@ -80,6 +127,8 @@ void def_multipath_init(Class& bound, Make make)
 void bind_array_blocks(py::module_& module);
 void bind_measurement(py::module_& module);
 void bind_models(py::module_& module);
+void bind_oam_blocks(py::module_& module);
+void bind_oam_models(py::module_& module);
 void bind_blocks(py::module_& module);
 
 } // namespace gr::declip::bindings

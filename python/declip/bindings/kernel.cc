@@ -72,35 +72,10 @@ template <cancellation Method>
 void bind_receiver(py::module_& module, const char* name, const char* summary)
 {
     using self_type = guarded_receiver<Method>;
-    py::class_<self_type>(module, name, summary)
-        .def(py::init([](const carrier_grid& grid,
-                         const digital::constellation_sptr& constellation,
-                         const amplifier::sptr& model,
-                         int iterations,
-                         int threads,
-                         const optional_taps& weights,
-                         const optional_ranges& weight_ranges,
-                         int rounds,
-                         std::optional<int> model_fft_len) {
-                 return std::make_unique<self_type>(receiver_settings(
-                     Method,
-                     grid,
-                     labelled_points(constellation),
-                     model,
-                     iterations,
-                     threads,
-                     { { or_empty(weights), rounds, model_fft_len }, or_empty(weight_ranges) }));
-             }),
-             "grid"_a,
-             "constellation"_a,
-             "amplifier"_a,
-             "iterations"_a = 8,
-             "threads"_a = 1,
-             py::kw_only(),
-             "weights"_a = py::none(),
-             "weight_ranges"_a = py::none(),
-             "rounds"_a = 1,
-             "model_fft_len"_a = py::none())
+    py::class_<self_type> bound(module, name, summary);
+    def_receiver_init(
+        bound, Method, [](const auto& settings) { return std::make_unique<self_type>(settings); });
+    bound
         .def("process",
              &receive<Method>,
              "received"_a,
@@ -273,5 +248,6 @@ PYBIND11_MODULE(kernel, module)
     bind_ofdm(module);
     bind_mapper(module);
     bind_array(module);
+    bind_oam(module);
     bind_simulation(module);
 }

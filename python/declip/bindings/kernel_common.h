@@ -38,10 +38,11 @@ struct guarded {
     std::mutex mutex;
 };
 
-inline py::ssize_t count_rows(const char* name, const complex_array& rows, size_t length)
+inline py::ssize_t
+count_rows(const char* name, const complex_array& rows, size_t length, const char* each = "carrier")
 {
     const size_t given = rows.ndim() > 0 ? rows.shape(rows.ndim() - 1) : 1;
-    require_size((std::string("a row of ") + name).c_str(), given, length, "carrier");
+    require_size((std::string("a row of ") + name).c_str(), given, length, each);
     return rows.size() / length;
 }
 
@@ -58,6 +59,7 @@ inline py::ssize_t count_symbols(const char* name, const py::array& stream, size
 }
 
 void bind_array(py::module_& module);
+void bind_oam(py::module_& module);
 void bind_simulation(py::module_& module);
 
 } // namespace gr::declip::bindings

@@ -21,7 +21,9 @@ PYBIND11_MODULE(_native, module)
                "name"_a = "",
                "Use one of simd_targets(), or by default the best. Call it before making blocks.");
     bind_models(module);
+    bind_oam_models(module);
     bind_blocks(module);
+    bind_oam_blocks(module);
     bind_array_blocks(module);
     bind_measurement(module);
 }

@@ -12,13 +12,14 @@ from gnuradio import gr
 
 from .._errors import JobFailedError
 from .._native import __version__
-from . import _demo, _fit, _recover, _reproduce, _simulate
+from . import _demo, _fit, _recover, _reproduce, _simulate, _train
 
 _COMMANDS = {
     "demo": _demo,
     "fit": _fit,
     "recover": _recover,
     "simulate": _simulate,
+    "train": _train,
     "reproduce": _reproduce,
 }
 

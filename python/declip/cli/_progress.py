@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Shows a simulation's progress on standard error, and the arguments that say where it runs."""
+"""Shows a job's progress on standard error, and the arguments that say where it runs."""
 
 import argparse
 import datetime
@@ -22,7 +22,14 @@ def add_worker_arguments(parser: argparse.ArgumentParser, default: str) -> None:
 
 @contextmanager
 def showing_progress(name: str) -> Iterator[Callable[[int, int], None]]:
-    """Give a function of the bits done and expected. A log gets a line now and then."""
+    """Give a function of the bits done and expected."""
+    with progress_bar(name) as show:
+        yield lambda done, expected: show(done, expected, f"of about {expected:.2g} bits")
+
+
+@contextmanager
+def progress_bar(name: str) -> Iterator[Callable[[int, int, str], None]]:
+    """Give a function of the work done, all the work and a remark. A log gets a line now and then."""
     from rich import console, progress
 
     columns = progress.BarColumn(), progress.TextColumn("{task.description}", markup=False)
@@ -32,11 +39,11 @@ def showing_progress(name: str) -> Iterator[Callable[[int, int], None]]:
     start: tuple[float, int] | None = None
     logged_at = time.monotonic() - _LOG_SECONDS + 1
 
-    def show(done: int, expected: int) -> None:
+    def show(done: int, expected: int, remark: str) -> None:
         nonlocal start, logged_at
         now = time.monotonic()
         start = start or (now, done)
-        text = f"{name}: {done / expected:.0%} of about {expected:.2g} bits"
+        text = f"{name}: {done / expected:.0%} {remark}"
         if done > start[1]:
             left = (expected - done) * (now - start[0]) / (done - start[1])
             text += f", {datetime.timedelta(seconds=round(min(left, 1e9)))} left"

@@ -5,5 +5,6 @@ from ._folder import load_results
 from ._results import Results
 from ._scenario import Scenario, load_scenario
 from ._simulate import simulate
+from ._train import Training, train
 
-__all__ = ["Results", "Scenario", "load_results", "load_scenario", "simulate"]
+__all__ = ["Results", "Scenario", "Training", "load_results", "load_scenario", "simulate", "train"]

@@ -19,6 +19,8 @@ _LABELS = {
     "evm_db": "EVM (dB)",
     "snr_db": "SNR (dB)",
     "ebn0_db": "Eb/N0 of the wanted signal (dB)",
+    "esn0_db": "Es/N0 after clipping (dB)",
+    "tx_ebn0_db": "Eb/N0 at the transmitter (dB)",
     "ibo_db": "Back-off (dB)",
     "gamma": "Clipping ratio",
     "antennas": "Antennas",

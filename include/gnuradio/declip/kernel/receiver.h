@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/declip/kernel/distortion_settings.h>
+#include <gnuradio/declip/kernel/index_modulation.h>
 
 #include <utility>
 
@@ -33,6 +34,7 @@ struct DECLIP_API receiver_settings {
     cancellation method;
     distortion_settings link;
     std::vector<gr_complex> points; //!< The constellation.
+    index_scheme::sptr scheme;      //!< If set, decisions are on its whole vectors instead.
     std::vector<carrier_range> weight_ranges;
     int iterations;
     int threads;

@@ -3,8 +3,15 @@
 
 from .base import Link
 from .mimo import MimoLink
+from .oam import OamLink
+from .oam_im import OamImLink
 from .ofdm import OfdmLink
 
 __all__ = ["LINKS", "Link"]
 
-LINKS: dict[str, type[Link]] = {"ofdm": OfdmLink, "mimo": MimoLink}
+LINKS: dict[str, type[Link]] = {
+    "ofdm": OfdmLink,
+    "mimo": MimoLink,
+    "oam": OamLink,
+    "oam-im": OamImLink,
+}

@@ -10,16 +10,16 @@ from typing import Any, ClassVar, Generic, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _amplifier_files
+from ... import _amplifier_files, theory
 from ..._files import fields
 from ..._native import amplifier as Amplifier
-from ..._types import Samples
 
 T = TypeVar("T")
 # The last axis of what `Link.run` returns, as kernel.error_counter gives it.
 BIT_ERRORS, SYMBOL_ERRORS, PAM_ERRORS, ERROR_ENERGY = range(4)
 DEFAULT_ITERATIONS = list(range(9))
 AMPLIFIER_KEYS = ("gamma", *_amplifier_files.KEYS)
+EXACT_RATES = {"ber": theory.qam_ber, "ser": theory.qam_ser, "pam_ser": theory.pam_ser}
 
 
 class Link(ABC):
@@ -67,10 +67,10 @@ class Link(ABC):
 
 @dataclass(frozen=True)
 class Receiver(Generic[T]):
-    """`receive` gives soft symbols for each of `iterations`. `bounds` are curves to plot."""
+    """`receive` gives soft symbols, or bits, for each of `iterations`. `bounds` are curves to plot."""
 
     iterations: list[int]
-    receive: Callable[[T], Samples]
+    receive: Callable[[T], NDArray[Any]]
     bounds: dict[str, Callable[..., Any]] = field(default_factory=dict)
 
 
@@ -123,6 +123,26 @@ def read_amplifier(table: Mapping[str, Any]) -> Amplifier:
             raise ValueError("amplifier has both gamma and ibo_db; give one")
         given["ibo_db"] = float(20 * np.log10(fields.positive("gamma", given.pop("gamma"))))
     return _amplifier_files.build({"model": "soft-limiter"} | given, "amplifier")
+
+
+def resolve_amplifier_file(document: dict[str, Any], folder: Path) -> None:
+    """Put the content of `amplifier.file` in its place."""
+    table = document.get("amplifier")
+    if isinstance(table, dict) and "file" in table:
+        path = folder / fields.text("amplifier.file", table.pop("file"))
+        document["amplifier"] = (
+            _amplifier_files.describe(_amplifier_files.load_amplifier(path)) | table
+        )
+
+
+def is_qam(points: NDArray[Any]) -> bool:
+    """Tell QAM from BPSK and 8PSK, which are the other constellations of a scenario."""
+    return bool(len(points) == 4 or np.ptp(np.abs(points)) > 1e-3)
+
+
+def exact_rate(points: NDArray[Any], metric: str) -> Callable[..., Any] | None:
+    """Return the function of `theory` that gives a metric without distortion, if there is one."""
+    return EXACT_RATES.get(metric) if is_qam(points) else None
 
 
 def read_noise_level(table: fields.Fields, keys: Collection[str]) -> tuple[str, float] | None:

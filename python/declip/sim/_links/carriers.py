@@ -8,12 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ... import _amplifier_files, _waveform, kernel, theory
-from ..._files import fields
+from ... import _waveform, kernel
 from ..._types import Samples
 from . import base
-
-_EXACT_RATES = {"ber": theory.qam_ber, "ser": theory.qam_ser, "pam_ser": theory.pam_ser}
 
 
 class CarrierLink(base.Link):
@@ -45,12 +42,7 @@ class CarrierLink(base.Link):
 
     @classmethod
     def resolve_files(cls, document: dict[str, Any], folder: Path) -> None:
-        table = document.get("amplifier")
-        if isinstance(table, dict) and "file" in table:
-            path = folder / fields.text("amplifier.file", table.pop("file"))
-            document["amplifier"] = (
-                _amplifier_files.describe(_amplifier_files.load_amplifier(path)) | table
-            )
+        base.resolve_amplifier_file(document, folder)
 
     def add_receivers(
         self, tables: Mapping[str, Any], kinds: Mapping[str, base.ReceiverKind]
@@ -69,9 +61,7 @@ class CarrierLink(base.Link):
         return self._counter.count(soft[..., self.data], sent[:, self.data])
 
     def has_theory(self, metric: str) -> bool:
-        """Theory covers the error rates of QAM, and not BPSK or 8PSK."""
-        is_qam = len(self._points) == 4 or np.ptp(np.abs(self._points)) > 1e-3
-        return bool(is_qam) and metric in _EXACT_RATES
+        return base.exact_rate(self._points, metric) is not None
 
     def exact_rate(self, metric: str, snr_db: float, channel: str) -> float:
-        return float(_EXACT_RATES[metric](len(self._points), snr_db, channel))
+        return float(base.EXACT_RATES[metric](len(self._points), snr_db, channel))

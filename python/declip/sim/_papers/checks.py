@@ -34,6 +34,16 @@ class Check:
         return replace(self, excuse=reason)
 
 
+def level_for(rows: Results, axis: str, ber: float) -> float:
+    """Return where a falling curve first reaches a rate, or infinity if it does not."""
+    levels, rates = rows[axis], rows["ber"]
+    after = int(np.argmax(rates <= ber))
+    if after == 0 or rates[after] == 0:
+        return np.inf
+    share = np.log(rates[after - 1] / ber) / np.log(rates[after - 1] / rates[after])
+    return float(levels[after - 1] + share * (levels[after] - levels[after - 1]))
+
+
 def near(claim: str, expected: float, measured: float, tolerance: float, unit: str = "") -> Check:
     """Compare with a number that is known."""
     holds = bool(abs(measured - expected) <= tolerance)

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "require.h"
+#include "simd/buffer.h"
+#include "simd/lanes.h"
+
+namespace gr::declip::kernel {
+
+inline size_t require_modes(int modes) { return require_range("modes", modes, 1, 256); }
+
+//! A square matrix that multiplies a stream of vectors.
+class lane_matrix
+{
+public:
+    explicit lane_matrix(size_t size)
+        : d_size(size), d_entries(size * size), d_in(simd::row(size)), d_out(simd::row(size))
+    {
+    }
+
+    gr_complex& at(size_t row, size_t column) { return d_entries[row * d_size + column]; }
+
+    //! The products of up to max_lanes vectors, as a batch. Valid until the next call.
+    planar times(const gr_complex* in, size_t count)
+    {
+        simd::to_lanes(in, count, d_size, d_in);
+        simd::multiply_lanes(d_entries.data(), d_size, d_in, d_out);
+        return d_out;
+    }
+
+    void process(const gr_complex* in, gr_complex* out, size_t vectors)
+    {
+        for (size_t i = 0; i < vectors; i += max_lanes) {
+            const size_t count = std::min(max_lanes, vectors - i);
+            simd::from_lanes(times(in + i * d_size, count), d_size, count, out + i * d_size);
+        }
+    }
+
+private:
+    size_t d_size;
+    std::vector<gr_complex> d_entries;
+    simd::buffer d_in, d_out;
+};
+
+} // namespace gr::declip::kernel

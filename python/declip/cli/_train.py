@@ -1,0 +1,37 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Train unfolded CNC for the link in a scenario."""
+
+import argparse
+from pathlib import Path
+
+from ..oam._unfolded import save_unfolded
+from ._common import check_outputs, picture
+from ._progress import progress_bar
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("scenario", type=Path, metavar="SCENARIO.toml")
+    add("--out", type=Path, required=True, metavar="MODEL.json", help="the model's file")
+    add("--plot", type=picture, metavar="FILE", help="the loss (default: MODEL-loss.png)")
+
+
+def run(arguments: argparse.Namespace) -> int:
+    from .._plots.losses import plot_losses
+    from ..sim import train
+
+    check_outputs([arguments.out], [arguments.scenario])
+    plot = arguments.plot or arguments.out.with_name(f"{arguments.out.stem}-loss.png")
+    check_outputs([plot], [arguments.scenario, arguments.out])
+    with progress_bar(arguments.scenario.name) as show:
+        training = train(
+            arguments.scenario,
+            lambda done, steps, loss: show(done, steps, f"of {steps:,} steps, loss {loss:.3g}"),
+        )
+    save_unfolded(training.model, arguments.out)
+    description = repr(training.model).strip("<>").partition(": ")[2]
+    plot_losses(plot, training.losses, description)
+    ends = training.losses[0], training.losses[-1 - len(training.losses) // 10 :].mean()
+    print(f"Trained for {description}; the loss fell from {ends[0]:.3g} to {ends[1]:.3g}")
+    print(f"Wrote {arguments.out} and {plot}")
+    return 0

@@ -1,0 +1,115 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Trains unfolded CNC with Adam (Kamiya, section IV-B). The kernel gives the gradients."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import _native
+from .._types import Samples
+from ._unfolded import unfolded_model
+
+# An array for each of the keywords of `unfolded_model`.
+Parameters = dict[str, Any]
+# Equalised vectors, those that were sent, and the channel that was undone.
+Examples = tuple[Samples, Samples, Any]
+THRESHOLD_TIES = ("free", "symmetric", "shared")
+_BOUNDS = {"alpha": (0.05, 5), "beta": (-20, 20), "thresholds": (0.15, 1), "cancellation": (-1, 2)}
+# Single precision has no more, and it keeps the files small.
+_DIGITS = 6
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """Attributes:
+    learning_rate: At the start. It falls to zero along a cosine.
+    tie_beta: Every beta of a layer is 1 / alpha.
+    tie_thresholds: One of `THRESHOLD_TIES`.
+    """
+
+    layers: int = 16
+    steps: int = 2000
+    batch: int = 8192
+    learning_rate: float = 4e-3
+    tie_beta: bool = False
+    tie_thresholds: str = "symmetric"
+
+    def tie_gradient(self, values: Parameters, gradient: Parameters) -> None:
+        """Give parameters that are tied together the gradient of the one that they stand for."""
+        slopes = gradient["thresholds"]
+        if self.tie_thresholds == "symmetric":
+            slopes += np.where(np.arange(len(slopes.T)) == len(slopes.T) // 2, 0, slopes[:, ::-1])
+        elif self.tie_thresholds == "shared":
+            slopes[:] = slopes.sum(1, keepdims=True)
+        if self.tie_beta:
+            gradient["alpha"] -= gradient["beta"].sum(1) / values["alpha"] ** 2
+
+    def constrain(self, values: Parameters) -> None:
+        for name, bounds in _BOUNDS.items():
+            np.clip(values[name], *bounds, out=values[name])
+        if self.tie_beta:
+            values["beta"][:] = 1 / values["alpha"][:, None]
+
+
+class _GradientLimiter:
+    """A vector that meets a steep ramp in many layers has a huge gradient, which would undo much
+    of the training. This keeps a batch's gradient near the size of the recent ones."""
+
+    def __init__(self) -> None:
+        self._usual = 0.0
+
+    def limit(self, gradient: Parameters) -> None:
+        size = float(np.sqrt(sum(np.sum(slopes**2) for slopes in gradient.values())))
+        if size == 0:
+            return
+        self._usual = self._usual or size
+        allowed = min(size, 1.2 * self._usual)
+        self._usual += 0.02 * (allowed - self._usual)
+        for slopes in gradient.values():
+            slopes *= allowed / size
+
+
+def train_layers(
+    link: tuple[int, int, int, float, float],
+    recipe: Recipe,
+    draw: Callable[[int], Examples],
+    progress: Callable[[int, float], None] | None = None,
+) -> tuple[unfolded_model, NDArray[np.float64]]:
+    """Return the model, and the loss at each step.
+
+    Args:
+        link: The first arguments of `unfolded_model`.
+        draw: Gives that many fresh vectors.
+        progress: Is told the steps done and the last loss.
+    """
+    modes, _, order, ibo_db, _ = link
+    alpha = _native.soft_limiter(ibo_db).bussgang_gain().real
+    boundaries = (1 << order.bit_length() // 2) - 1
+    values: Parameters = {
+        "alpha": np.full(recipe.layers, alpha),
+        "beta": np.full((recipe.layers, modes), 1 / alpha),
+        "thresholds": np.full((recipe.layers, boundaries), 0.5),
+        "cancellation": np.full(recipe.layers, 0.4),
+    }
+    recipe.constrain(values)
+    means, squares = ({name: 0 * value for name, value in values.items()} for _ in range(2))
+    limiter = _GradientLimiter()
+    losses = np.empty(recipe.steps)
+    for step in range(1, recipe.steps + 1):
+        losses[step - 1], gradient = unfolded_model(*link, **values).gradient(*draw(recipe.batch))
+        recipe.tie_gradient(values, gradient)
+        limiter.limit(gradient)
+        rate = recipe.learning_rate * np.cos(np.pi / 2 * (step - 1) / recipe.steps) ** 2
+        for name, value in values.items():
+            means[name] += 0.1 * (gradient[name] - means[name])
+            squares[name] += 0.001 * (gradient[name] ** 2 - squares[name])
+            spread = np.sqrt(squares[name] / (1 - 0.999**step)) + 1e-8
+            value -= rate * means[name] / (1 - 0.9**step) / spread
+        recipe.constrain(values)
+        if progress:
+            progress(step, losses[step - 1])
+    rounded: Parameters = {name: value.round(_DIGITS) for name, value in values.items()}
+    return unfolded_model(*link, **rounded), losses

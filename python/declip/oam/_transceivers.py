@@ -1,0 +1,252 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The hierarchical blocks of a link between two rings, with a stream for each antenna."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+from gnuradio import blocks, gr
+from gnuradio import filter as filters
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+from .._files import fields
+from .._native import amplifier as Amplifier
+from .._native import index_scheme
+from .._types import Constellation
+from . import _modes, _unfolded
+
+_SEARCH_NEEDS_MODEL = "search is True; it must have a model to start from"
+
+
+def pulse_taps(samples_per_symbol: int, roll_off: float, span: int = 32) -> NDArray[np.float32]:
+    """Return a root-raised-cosine pulse of unit energy that is `span` symbols long."""
+    rate = fields.whole_in(2, 1024)("samples_per_symbol", samples_per_symbol)
+    if fields.whole_in(2, 1024)("span", span) % 2:
+        fields.refuse("span", span, "an even number")
+    alpha = fields.real_in(0.01, 1)("roll_off", roll_off)
+    taps = np.array(
+        filters.firdes.root_raised_cosine(1, rate, 1, alpha, rate * span + 1), np.float32
+    )
+    return np.asarray(taps / np.linalg.norm(taps))
+
+
+def _taps_unless_at_symbol_rate(rate: int, roll_off: float, span: int) -> Any:
+    """Return a pulse that keeps the power of the symbols, or None for one sample a symbol."""
+    taps = pulse_taps(max(fields.whole_in(1, 1024)("samples_per_symbol", rate), 2), roll_off, span)
+    return taps * np.sqrt(rate) if rate > 1 else None
+
+
+def _grid_for(modes: int, oversampling: float, constellation: Any) -> _native.carrier_grid:
+    grid = _modes.grid(modes, oversampling)
+    if isinstance(constellation, index_scheme) and constellation.modes != modes:
+        fields.refuse("modes", modes, f"the scheme's {constellation.modes}")
+    return grid
+
+
+def _linear_unless(amplifier: Amplifier | None) -> Amplifier:
+    return _native.polynomial_amplifier([1]) if amplifier is None else amplifier
+
+
+class oam_tx_bc(gr.hier_block2):
+    """Bits to a stream of samples for each antenna: mapper, clipper, pilots, beamformer and pulses.
+
+    Args:
+        constellation: A constellation for every mode, or an `oam_im_scheme`.
+        amplifier: The clipper, such as `oam.limiter(gamma)`, or None. `oversampling` is its J.
+        samples_per_symbol: With 1 there is no pulse shaping. Otherwise the stream is delayed by
+            half of `span` symbols.
+        frame_len: The vectors between two sets of pilots, or 0 for no pilots.
+        weights: An amplitude for each mode, before the clipper.
+        signal_power: What each antenna would send without clipping.
+
+    The `cmd` port takes the keys of clip_filter_vcvc.
+    """
+
+    def __init__(
+        self,
+        modes: int,
+        constellation: Constellation | index_scheme,
+        amplifier: Amplifier | None = None,
+        oversampling: float = 2,
+        *,
+        samples_per_symbol: int = 4,
+        roll_off: float = 0.4,
+        span: int = 32,
+        frame_len: int = 0,
+        pilot_repeats: int = 4,
+        weights: Any = None,
+        signal_power: float = 1.0,
+    ) -> None:
+        grid = _grid_for(modes, oversampling, constellation)
+        super().__init__(
+            "oam_tx_bc",
+            gr.io_signature(1, 1, gr.sizeof_char),
+            gr.io_signature(modes, modes, gr.sizeof_gr_complex),
+        )
+        taps = _taps_unless_at_symbol_rate(samples_per_symbol, roll_off, span)
+        self._modes = modes
+        self._clipper = _native.clip_filter_vcvc(grid, _linear_unless(amplifier), weights=weights)
+        self._beamformer = _native.oam_beamformer_vcvc(modes)
+        self.set_signal_power(signal_power)
+        mapper = (
+            _native.oam_im_mapper_bvc(constellation)
+            if isinstance(constellation, index_scheme)
+            else _native.symbol_mapper_bvc(grid, constellation)
+        )
+        pilots = (
+            [_native.oam_pilot_inserter_vcvc(modes, frame_len, pilot_repeats)] if frame_len else []
+        )
+        antennas = blocks.vector_to_streams(gr.sizeof_gr_complex, modes)
+        self.connect(self, mapper, self._clipper, *pilots, self._beamformer, antennas)
+        for k in range(modes):
+            shaping = (
+                [] if taps is None else [filters.interp_fir_filter_ccf(samples_per_symbol, taps)]
+            )
+            for each in shaping:
+                each.declare_sample_delay(span // 2)
+            self.connect((antennas, k), *shaping, (self, k))
+        self.message_port_register_hier_in("cmd")
+        self.msg_connect(self, "cmd", self._clipper, "cmd")
+
+    def set_amplifier(self, amplifier: Amplifier | None) -> None:
+        self._clipper.set_amplifier(_linear_unless(amplifier))
+
+    def set_weights(self, weights: Any) -> None:
+        self._clipper.set_weights(weights)
+
+    def set_signal_power(self, signal_power: float) -> None:
+        amplitude = np.sqrt(fields.real_in(1e-20, 1e20)("signal_power", signal_power))
+        self._beamformer.set_weights(np.full(self._modes, amplitude))
+
+
+class oam_rx_cb(gr.hier_block2):
+    """A stream of samples from each antenna to bits. It undoes `oam_tx_bc`, and takes its arguments.
+
+    The streams must start where the transmitter's did, and share its clocks. Tags are taken from
+    the first. The second output is the soft symbols. With pulse shaping, the last `span` vectors of a
+    finite stream stay in the two ends' filters, so follow the data with that many more.
+
+    Args:
+        model: Runs unfolded CNC, with `search`, in place of `iterations` of conventional CNC.
+        channel: Each mode's gain, or `oam.mode_matrix`, with the transmitter's `signal_power` in it.
+            Pilots replace it and `noise_variance`.
+        equalizer: "zf" or "mmse".
+        noise_variance: That of a mode before equalisation: a sample's over `samples_per_symbol`.
+
+    The `cmd` port takes the keys of the receiver in use.
+    """
+
+    def __init__(
+        self,
+        modes: int,
+        constellation: Constellation | index_scheme,
+        amplifier: Amplifier | None = None,
+        oversampling: float = 2,
+        *,
+        iterations: int = 8,
+        model: _native.unfolded_layers | None = None,
+        search: bool = False,
+        channel: ArrayLike | None = None,
+        equalizer: str = "zf",
+        noise_variance: float | None = None,
+        samples_per_symbol: int = 4,
+        roll_off: float = 0.4,
+        span: int = 32,
+        frame_len: int = 0,
+        pilot_repeats: int = 4,
+        weights: Any = None,
+    ) -> None:
+        grid = _grid_for(modes, oversampling, constellation)
+        super().__init__(
+            "oam_rx_cb",
+            gr.io_signature(modes, modes, gr.sizeof_gr_complex),
+            gr.io_signature.makev(2, 2, [gr.sizeof_char, modes * gr.sizeof_gr_complex]),
+        )
+        method = fields.one_of(("zf", "mmse"))("equalizer", equalizer)
+        self._equalizer = _native.oam_equalizer_vcvc(
+            modes,
+            channel,
+            method,
+            noise_variance or 0,
+            frame_len=frame_len,
+            pilot_repeats=pilot_repeats,
+        )
+        self._receiver: Any
+        if model is None and search:
+            raise ValueError(_SEARCH_NEEDS_MODEL)
+        if model is None:
+            self._receiver = _native.cnc_receiver_vcvc(
+                grid, constellation, _linear_unless(amplifier), iterations, weights=weights
+            )
+        elif (
+            isinstance(constellation, index_scheme) or weights is not None or constellation is None
+        ):
+            raise ValueError("model is given; the link must then have QAM, and no weights")
+        else:
+            self._check_amplifier = partial(
+                _unfolded.require_fit, model, grid, constellation.points()
+            )
+            self._check_amplifier(amplifier)
+            self._receiver = _native.unfolded_cnc_vcvc(model, channel, noise_variance, search)
+        decisions = (
+            _native.oam_im_detector_vcb(constellation, 0, "llr")
+            if isinstance(constellation, index_scheme)
+            else _native.symbol_demapper_vcb(grid, constellation)
+        )
+        vectors = self._add_matched_filters(modes, samples_per_symbol, roll_off, span)
+        demultiplexer = _native.oam_demultiplexer_vcvc(modes)
+        self.connect(vectors, demultiplexer, self._equalizer, self._receiver, decisions, (self, 0))
+        self.connect(self._receiver, (self, 1))
+        self.message_port_register_hier_in("cmd")
+        self.msg_connect(self, "cmd", self._receiver, "cmd")
+
+    def _add_matched_filters(self, modes: int, rate: int, roll_off: float, span: int) -> Any:
+        """Return the block that gives a vector of antennas for each symbol."""
+        taps = _taps_unless_at_symbol_rate(rate, roll_off, span)
+        vectors = blocks.streams_to_vector(gr.sizeof_gr_complex, modes)
+        for k in range(modes):
+            matched = [] if taps is None else [filters.fir_filter_ccf(rate, taps / rate)]
+            for each in matched:
+                each.declare_sample_delay(rate * span // 2)
+            # Every antenna carries the same tags, and one copy is enough.
+            gate = [blocks.tag_gate(gr.sizeof_gr_complex)] if k and not matched else []
+            if k and matched:
+                matched[0].set_tag_propagation_policy(gr.TPP_DONT)
+            self.connect((self, k), *gate, *matched, (vectors, k))
+        if taps is None:
+            return vectors
+        delay = blocks.skiphead(modes * gr.sizeof_gr_complex, span)
+        self.connect(vectors, delay)
+        return delay
+
+    def channel(self) -> NDArray[np.complex64]:
+        """Return the matrix from modes to modes that the equaliser is using."""
+        return self._equalizer.channel()
+
+    def set_channel(self, channel: ArrayLike | None) -> None:
+        if isinstance(self._receiver, _native.unfolded_cnc_vcvc):
+            self._receiver.set_mode_gains(channel)
+        self._equalizer.set_channel(channel)
+
+    def set_noise_variance(self, noise_variance: float | None) -> None:
+        self._equalizer.set_noise_variance(noise_variance or 0)
+        if isinstance(self._receiver, _native.unfolded_cnc_vcvc):
+            self._receiver.set_noise_variance(noise_variance)
+
+    def set_iterations(self, iterations: int) -> None:
+        """It has no effect with a model."""
+        if isinstance(self._receiver, _native.cnc_receiver_vcvc):
+            self._receiver.set_iterations(iterations)
+
+    def set_search(self, search: bool) -> None:
+        if isinstance(self._receiver, _native.unfolded_cnc_vcvc):
+            self._receiver.set_search(search)
+        elif search:
+            raise ValueError(_SEARCH_NEEDS_MODEL)
+
+    def set_amplifier(self, amplifier: Amplifier | None) -> None:
+        if isinstance(self._receiver, _native.unfolded_cnc_vcvc):
+            self._check_amplifier(amplifier)
+        else:
+            self._receiver.set_amplifier(_linear_unless(amplifier))

@@ -1,0 +1,174 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Trained models of unfolded CNC, and their versioned JSON. docs/oam.md describes the format."""
+
+import json
+import os
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _native
+from .._files import atomic, documents, fields
+from .._types import PathLike
+
+_FORMAT = "gr-declip-unfolded"
+_VERSION = 1
+_SHIPPED = Path(__file__).with_name("models")
+_LINK_KEYS = {
+    "modes": fields.whole,
+    "fft_len": fields.whole,
+    "order": fields.whole,
+    "ibo_db": fields.real,
+    "noise_variance": fields.real,
+}
+_LAYER_KEYS: dict[str, fields.Reader[Any]] = {
+    "alpha": fields.real,
+    "cancellation": fields.real,
+    "beta": fields.list_of(fields.real),
+    "thresholds": fields.list_of(fields.real),
+}
+
+
+class unfolded_model(_native.unfolded_layers):
+    """The layers of unfolded CNC for one link: `modes` of `qam(order)`, clipped in `fft_len` samples.
+
+    Args:
+        alpha, cancellation: A value for each layer.
+        beta: Layers x modes.
+        thresholds: Layers x the boundaries between a dimension's levels. Above 0, and up to 1.
+        noise_variance: What the search assumes for the mean equalised mode, if it is not told.
+        scenario: The settings and the seed that trained it.
+    """
+
+    def __init__(
+        self,
+        modes: int,
+        fft_len: int,
+        order: int,
+        ibo_db: float,
+        noise_variance: float,
+        alpha: ArrayLike,
+        beta: ArrayLike,
+        thresholds: ArrayLike,
+        cancellation: ArrayLike | None = None,
+        *,
+        scenario: Mapping[str, Any] | None = None,
+    ) -> None:
+        if cancellation is None:
+            cancellation = np.zeros(np.shape(alpha))
+        super().__init__(
+            modes, fft_len, order, ibo_db, noise_variance, alpha, beta, thresholds, cancellation
+        )
+        self.scenario = None if scenario is None else dict(scenario)
+
+    @property
+    def gamma(self) -> float:
+        """The clipping ratio."""
+        return float(10 ** (self.ibo_db / 20))
+
+    @property
+    def oversampling(self) -> float:
+        """Kamiya's J."""
+        return self.fft_len / self.modes
+
+    def __repr__(self) -> str:
+        link = f"{self.modes} modes, {self.order}-QAM, J = {self.oversampling:g}"
+        return f"<unfolded_model: {link}, gamma {self.gamma:.4g}, {self.layers} layers>"
+
+
+def require_fit(
+    model: _native.unfolded_layers, grid: _native.carrier_grid, points: ArrayLike, amplifier: Any
+) -> None:
+    """Refuse a model that was trained for another link."""
+    if type(amplifier) is not _native.soft_limiter or amplifier.gain != 1:
+        raise ValueError("model is for a soft limiter; the amplifier must be one, with a gain of 1")
+    trained = np.array(_native.qam(model.order).points())
+    given = np.asarray(points, complex)
+    for name, own, wanted, tolerance in (
+        ("modes", model.modes, len(grid), 0),
+        ("an oversampling of", model.fft_len / model.modes, grid.oversampling, 1e-9),
+        ("an order of", model.order, len(given), 0),
+        ("a gamma of", 10 ** (model.ibo_db / 20), 10 ** (amplifier.ibo_db / 20), 0.005),
+    ):
+        if abs(own - wanted) > tolerance:
+            what = f"{own} {name}" if name == "modes" else f"{name} {own:.4g}"
+            raise ValueError(f"model is for {what}; it must be for the link's {wanted:.4g}")
+    if np.abs(given[:, None] - trained).min(0).max() > 1e-4:
+        raise ValueError(f"model is for qam({model.order}); the constellation must have its points")
+
+
+def shipped_models() -> list[str]:
+    """Return the names that `load_unfolded` knows."""
+    return sorted(path.stem for path in _SHIPPED.glob("*.json"))
+
+
+def name_for(grid: _native.carrier_grid, order: int, limiter: Any, layers: int) -> str:
+    """Return the name that a shipped model for this link would have."""
+    oversampling = f"-j{grid.oversampling:g}" if grid.oversampling != 2 else ""
+    return f"uca{len(grid)}-{order}qam{oversampling}-g{10 ** (limiter.ibo_db / 20):.3g}-l{layers}"
+
+
+def load_unfolded(name: PathLike) -> unfolded_model:
+    """Read a shipped model, or a file that `save_unfolded` or `declip train` wrote.
+
+    Raises:
+        OSError: The file cannot be opened.
+        ValueError: It holds no valid model, or no shipped one has that name.
+    """
+    path = find_shipped(name) or Path(name)
+    if not path.exists() and re.fullmatch(r"uca[\w.-]*(?<!\.json)", os.fspath(name), re.I):
+        nearest = fields.nearest(os.fspath(name), shipped_models())
+        raise ValueError(f"{name}: is neither a file nor a shipped model; the nearest is {nearest}")
+    with documents.blaming(path):
+        return build(documents.read_json(path))
+
+
+def find_shipped(name: PathLike) -> Path | None:
+    """Return the file of a shipped model. "g2.00" will do for "g2"."""
+    if not isinstance(name, str):
+        return None
+    plain = re.sub(r"-g(\d+\.\d+)", lambda found: f"-g{float(found[1]):g}", name.lower())
+    return _SHIPPED / f"{plain}.json" if plain in shipped_models() else None
+
+
+def save_unfolded(model: unfolded_model, path: PathLike) -> None:
+    """Write a model to a JSON file, whole or not at all."""
+    document = describe(model)
+    layers = ",\n".join(f"    {json.dumps(layer)}" for layer in document.pop("layers"))
+    head = "".join(
+        f"  {json.dumps(key)}: {json.dumps(value)},\n" for key, value in document.items()
+    )
+    atomic.write_text(path, f'{{\n{head}  "layers": [\n{layers}\n  ]\n}}\n')
+
+
+def describe(model: unfolded_model) -> dict[str, Any]:
+    """Return the content of a model's file."""
+    columns = {key: getattr(model, key).tolist() for key in _LAYER_KEYS}
+    return {
+        "format": _FORMAT,
+        "version": _VERSION,
+        **{key: getattr(model, key) for key in _LINK_KEYS},
+        "scenario": model.scenario,
+        "layers": [{key: columns[key][k] for key in columns} for k in range(model.layers)],
+    }
+
+
+def build(document: Any) -> unfolded_model:
+    """Make the model that `describe` described."""
+    documents.require_format(document, _FORMAT, _VERSION, "an unfolded model")
+    table = fields.Fields(document, ("format", "version", *_LINK_KEYS, "scenario", "layers"))
+    layers = table.need(
+        "layers", fields.list_of(lambda name, v: fields.Fields(v, _LAYER_KEYS, name))
+    )
+    scenario = document.get("scenario")
+    if not isinstance(scenario, dict | None):
+        fields.refuse("scenario", scenario, "a table of keys and values")
+    arguments: dict[str, Any] = {key: table.need(key, read) for key, read in _LINK_KEYS.items()}
+    arguments |= {
+        key: [each.need(key, read) for each in layers] for key, read in _LAYER_KEYS.items()
+    }
+    return unfolded_model(**arguments, scenario=scenario)

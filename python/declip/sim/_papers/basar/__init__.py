@@ -1,0 +1,21 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Basar: OAM with index modulation."""
+
+from pathlib import Path
+
+from ..figures import Paper
+from . import design, error_rates
+
+PAPER = Paper(
+    'E. Basar, "Orbital Angular Momentum with Index Modulation", IEEE Trans. Wireless Commun., 2018',
+    Path(__file__).parent,
+    {
+        "table1": design.table1,
+        "fig2": design.fig2,
+        "fig3": error_rates.fig3,
+        "fig4": error_rates.fig4,
+        "fig5": error_rates.fig5,
+        "fig6": error_rates.fig6,
+        "fig7": error_rates.fig7,
+    },
+)
