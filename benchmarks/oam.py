@@ -48,12 +48,9 @@ def unfolded() -> Iterator[Result]:
     """Unfolded CNC with 16 layers, 8 modes and 256-QAM at 21 dB, in a flowgraph"""
     model = declip.load_unfolded(MODEL)
     _, received, noise = _received(1 << 14, 21)
-    if (
-        np.median(
-            np.abs(numpy_layers(model, received) - kernel.unfolded_cnc(model).process(received))
-        )
-        > 1e-5
-    ):
+    difference = numpy_layers(model, received) - kernel.unfolded_cnc(model).process(received)
+    # The kernel's reciprocal square root has 12 bits on AVX2.
+    if np.median(np.abs(difference)) > 2**-12:
         raise RuntimeError("the NumPy version computes something else")
 
     def block(search: bool, noise_variance: float = noise, count: int = 1 << 20) -> float:

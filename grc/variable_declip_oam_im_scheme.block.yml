@@ -56,10 +56,11 @@ templates:
     var_make: >-
         self.${id} = ${id} = declip.oam_im_scheme(${modes}, ${active}, ${order}, psk=${psk},
         index_bits=${index_bits}, combinations=${combinations}, angles_rad=${angles_rad})
+    # GRC would turn a keyword into self.keyword wherever a variable has the same name.
     callbacks:
     - >-
-        self.set_${id}(declip.oam_im_scheme(${modes}, ${active}, ${order}, psk=${psk},
-        index_bits=${index_bits}, combinations=${combinations}, angles_rad=${angles_rad}))
+        self.set_${id}(declip.oam_im_scheme(${modes}, ${active}, ${order}, **{'psk': ${psk},
+        'index_bits': ${index_bits}, 'combinations': ${combinations}, 'angles_rad': ${angles_rad}}))
 
 documentation: >-
     Index modulation: the first bits of a vector choose the active modes, and the rest a point

@@ -78,13 +78,13 @@ templates:
         tilt_azimuth_deg=${tilt_azimuth_deg}, offset_m=${offset_m},
         offset_azimuth_deg=${offset_azimuth_deg}, rotation_deg=${rotation_deg},
         path_loss=${path_loss})
+    # GRC would turn a keyword into self.keyword wherever a variable has the same name.
     callbacks:
     - >-
         self.set_${id}(declip.oam.los_channel(${antennas}, ${distance_m}, ${radius_m},
-        ${frequency_hz}, rx_radius_m=${rx_radius_m}, tilt_deg=${tilt_deg},
-        tilt_azimuth_deg=${tilt_azimuth_deg}, offset_m=${offset_m},
-        offset_azimuth_deg=${offset_azimuth_deg}, rotation_deg=${rotation_deg},
-        path_loss=${path_loss}))
+        ${frequency_hz}, **{'rx_radius_m': ${rx_radius_m}, 'tilt_deg': ${tilt_deg},
+        'tilt_azimuth_deg': ${tilt_azimuth_deg}, 'offset_m': ${offset_m}, 'offset_azimuth_deg':
+        ${offset_azimuth_deg}, 'rotation_deg': ${rotation_deg}, 'path_loss': ${path_loss}}))
 
 documentation: >-
     The matrix from the antennas of one ring to those of another that faces it. Tilt, Offset and

@@ -55,10 +55,11 @@ templates:
     var_make: >-
         self.${id} = ${id} = declip.saleh(${ibo_db}, ${input_power}, ${gain},
         alpha_a=${alpha_a}, beta_a=${beta_a}, alpha_phi=${alpha_phi}, beta_phi=${beta_phi})
+    # GRC would turn a keyword into self.keyword wherever a variable has the same name.
     callbacks:
     - >-
-        self.set_${id}(declip.saleh(${ibo_db}, ${input_power}, ${gain}, alpha_a=${alpha_a},
-        beta_a=${beta_a}, alpha_phi=${alpha_phi}, beta_phi=${beta_phi}))
+        self.set_${id}(declip.saleh(${ibo_db}, ${input_power}, ${gain}, **{'alpha_a': ${alpha_a},
+        'beta_a': ${beta_a}, 'alpha_phi': ${alpha_phi}, 'beta_phi': ${beta_phi}}))
 
 documentation: >-
     A travelling-wave tube: y = x alpha_a / (1 + beta_a r^2), turned by alpha_phi r^2 / (1 +

@@ -2,6 +2,7 @@
 """Compiles each GRC example, runs it without a display, and checks what its plots receive."""
 
 import os
+import re
 import subprocess
 import sys
 
@@ -38,9 +39,10 @@ def run(tmp_path):
     return run
 
 
-def evm_db(points):
-    levels = np.clip(np.floor(points.view(float) * np.sqrt(42) / 2), -4, 3)
-    return error_db(points, ((2 * levels + 1) / np.sqrt(42)).view(complex))
+def evm_db(points, order=64):
+    half, unit = np.sqrt(order) / 2, np.sqrt(2 * (order - 1) / 3)
+    levels = np.clip(np.floor(points.view(float) * unit / 2), -half, half - 1)
+    return error_db(points, ((2 * levels + 1) / unit).view(complex))
 
 
 def test_every_example_has_a_test():
@@ -109,15 +111,23 @@ def test_array_transmitter(run):
 
 
 def test_oam_link(run):
-    plots = run("oam_link")
+    plots = run("oam_link", "esn0_db=30", "tilt_deg=0.05")
+    conventional, unfolded = (plots[f"rates.{port}"][-5:].mean() for port in range(2))
+    assert conventional > 5e-3
+    assert unfolded < 2e-4
 
 
 def test_oam_index_modulation(run):
-    plots = run("oam_index_modulation")
+    plots = run("oam_index_modulation", "snr_db=30")
+    plain, cancelled = (plots[f"rates.{port}"][-5:].mean() for port in range(2))
+    assert cancelled < plain / 3
 
 
 def test_oam_antennas(run):
-    plots = run("oam_antennas")
+    plots = run("oam_antennas", "gamma=1.5", "tilt_deg=1.0")
+    assert evm_db(plots["symbols.0"], 16) < -22
+    cycles, density = signal.welch(plots["spectrum.0"], return_onesided=False)
+    assert density[abs(cycles) > 0.2].max() < 1e-4 * density.max()
 
 
 def edited_example(folder, name, block, state="enabled", **parameters):
@@ -127,6 +137,12 @@ def edited_example(folder, name, block, state="enabled", **parameters):
     found["states"]["state"] = state
     (folder / "edited.grc").write_text(yaml.safe_dump(graph))
     return folder / "edited.grc"
+
+
+@pytest.mark.parametrize("path", sorted(ROOT.glob("grc/*.yml")), ids=lambda path: path.stem)
+def test_no_callback_has_a_keyword_that_grc_could_take_for_a_variable(path):
+    callbacks = yaml.safe_load(path.read_text())["templates"].get("callbacks", [])
+    assert not [call for call in callbacks if re.search(r"[(,]\s*\w+=", call)]
 
 
 def test_a_model_file_is_a_variable(tmp_path):

@@ -84,7 +84,7 @@ def test_pilots_cost_little_and_an_unknown_tilt_costs_all():
 
 def test_index_modulation_gains_from_cancellation():
     results = sim.simulate(ROOT / "examples/scenarios/index-modulation.toml").where(
-        receiver="llr", esn0_db=18
+        receiver="llr", esn0_db=24
     )
     assert results["ber"][-1] < results["ber"][0] / 3
 

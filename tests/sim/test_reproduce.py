@@ -26,13 +26,23 @@ def test_sun_and_ochiai_reproduce(tmp_path):
         assert all(map(is_picture, pictures))
 
 
-def test_a_sample_of_wachowiak_and_kryszkiewicz_reproduces(tmp_path):
-    """The whole paper takes minutes, and test_mimo_link.py checks its rates."""
-    figures = ("table3", "fig4", "fig5", "fig13", "fig15", "fig16")
-    options = (f"--figure={figure}" for figure in figures)
-    done = declip_command("reproduce", "wachowiak", "--out", tmp_path, *options)
+@pytest.mark.parametrize(
+    ("paper", "figures"),
+    [
+        ("wachowiak", "table3 fig4 fig5 fig13 fig15 fig16"),
+        ("kamiya", "fig4 fig10"),
+        ("basar", "table1 fig2 fig6"),
+    ],
+)
+def test_a_sample_of_a_longer_paper_reproduces(paper, figures, tmp_path):
+    """A whole paper takes minutes, and the tests of its link check its rates."""
+    options = (f"--figure={figure}" for figure in figures.split())
+    done = declip_command("reproduce", paper, "--out", tmp_path, *options)
     assert done.returncode == 0, done.stdout
-    assert all(is_picture(tmp_path / f"wachowiak/{figure}.png") for figure in figures[1:])
+    for figure in filter(lambda name: name.startswith("fig"), figures.split()):
+        pictures = list(tmp_path.glob(f"{paper}/{figure}*.png"))
+        assert pictures
+        assert all(map(is_picture, pictures))
 
 
 def test_a_figure_that_is_not_met_gives_status_1(tmp_path, monkeypatch, capsys):

@@ -29,7 +29,7 @@ def showing_progress(name: str) -> Iterator[Callable[[int, int], None]]:
 
 @contextmanager
 def progress_bar(name: str) -> Iterator[Callable[[int, int, str], None]]:
-    """Give a function of the work done, all the work and a remark. A log gets a line now and then."""
+    """Give a function of the work done, all the work and a remark. A log gets occasional lines."""
     from rich import console, progress
 
     columns = progress.BarColumn(), progress.TextColumn("{task.description}", markup=False)

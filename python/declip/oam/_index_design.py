@@ -80,7 +80,8 @@ class oam_im_scheme(index_scheme):
         super().__init__(modes, [sorted(each) for each in combinations], each_angle, points)
 
     def __repr__(self) -> str:
-        return f"<oam_im_scheme: {self.active} of {self.modes} modes, order {self.order}, {self.bits} bits>"
+        size = f"{self.active} of {self.modes} modes, order {self.order}"
+        return f"<oam_im_scheme: {size}, {self.bits} bits>"
 
 
 def rotated_distance(points: ArrayLike, angles_rad: ArrayLike) -> NDArray[np.float64]:
@@ -97,8 +98,8 @@ def _combinations(modes: int, active: int, index_bits: int | None) -> list[list[
     most = math.comb(modes, active).bit_length() - 1
     if index_bits is None and most > _MOST_INDEX_BITS:
         raise ValueError(
-            f"active is {active}, which of {modes} modes gives 2^{most} combinations for a detector "
-            f"to try; there must be at most 2^{_MOST_INDEX_BITS}, so give index_bits"
+            f"active is {active}, which of {modes} modes gives 2^{most} combinations for a "
+            f"detector to try; there must be at most 2^{_MOST_INDEX_BITS}, so give index_bits"
         )
     read = fields.whole_in(0, min(most, _MOST_INDEX_BITS))
     count = 1 << (most if index_bits is None else read("index_bits", index_bits))

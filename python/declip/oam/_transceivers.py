@@ -121,15 +121,15 @@ class oam_tx_bc(gr.hier_block2):
 
 
 class oam_rx_cb(gr.hier_block2):
-    """A stream of samples from each antenna to bits. It undoes `oam_tx_bc`, and takes its arguments.
+    """A stream of samples from each antenna to bits. It undoes `oam_tx_bc`, with its arguments.
 
     The streams must start where the transmitter's did, and share its clocks. Tags are taken from
-    the first. The second output is the soft symbols. With pulse shaping, the last `span` vectors of a
-    finite stream stay in the two ends' filters, so follow the data with that many more.
+    the first. The second output is the soft symbols. With pulse shaping, the last `span` vectors
+    of a finite stream stay in the two ends' filters, so follow the data with that many more.
 
     Args:
         model: Runs unfolded CNC, with `search`, in place of `iterations` of conventional CNC.
-        channel: Each mode's gain, or `oam.mode_matrix`, with the transmitter's `signal_power` in it.
+        channel: Each mode's gain, or `oam.mode_matrix`, times the root of `signal_power`.
             Pilots replace it and `noise_variance`.
         equalizer: "zf" or "mmse".
         noise_variance: That of a mode before equalisation: a sample's over `samples_per_symbol`.

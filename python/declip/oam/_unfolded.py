@@ -34,7 +34,7 @@ _LAYER_KEYS: dict[str, fields.Reader[Any]] = {
 
 
 class unfolded_model(_native.unfolded_layers):
-    """The layers of unfolded CNC for one link: `modes` of `qam(order)`, clipped in `fft_len` samples.
+    """The layers of unfolded CNC for `modes` of `qam(order)`, clipped in `fft_len` samples.
 
     Args:
         alpha, cancellation: A value for each layer.

@@ -67,7 +67,7 @@ class Link(ABC):
 
 @dataclass(frozen=True)
 class Receiver(Generic[T]):
-    """`receive` gives soft symbols, or bits, for each of `iterations`. `bounds` are curves to plot."""
+    """`receive` gives soft symbols or bits for each of `iterations`. `bounds` are plotted."""
 
     iterations: list[int]
     receive: Callable[[T], NDArray[Any]]

@@ -7,7 +7,8 @@ from ..figures import Paper
 from . import design, error_rates
 
 PAPER = Paper(
-    'E. Basar, "Orbital Angular Momentum with Index Modulation", IEEE Trans. Wireless Commun., 2018',
+    'E. Basar, "Orbital Angular Momentum with Index Modulation", IEEE Transactions on Wireless '
+    "Communications, 2018",
     Path(__file__).parent,
     {
         "table1": design.table1,

@@ -18,7 +18,7 @@ from ..checks import Check, above, below, near
 from ..figures import Bench
 
 _RATE = 8
-_SYMBOLS_A_RUN = 1 << 16
+_SYMBOLS_A_RUN = 1 << 13
 _LEVELS_DB = np.arange(0, 14, 0.02)
 _POWER_LABEL = "Instantaneous over mean power (dB)"
 _PEAK_LABEL = "Power at a CCDF of 1e-5 (dB)"
@@ -56,7 +56,7 @@ def _draw_ccdfs(bench: Bench, title: str, links: dict[str, dict[str, Any]]) -> d
     peaks = {}
     for panel, roll_off in zip(axes, (0.1, 0.4), strict=True):
         for name, link in links.items():
-            shares = _ccdf(640 if bench.is_full else 64, roll_off, **link)
+            shares = _ccdf(5120 if bench.is_full else 512, roll_off, **link)
             panel.semilogy(_LEVELS_DB, np.where(shares > 0, shares, np.nan), label=name)
             peaks[name, roll_off] = _peak_db(shares)
         panel.set(xlim=(0, 12), ylim=(1e-6, 1), xlabel=_POWER_LABEL, ylabel="CCDF")
@@ -87,7 +87,7 @@ def fig1(bench: Bench) -> Iterator[Check]:
 
 def fig2(bench: Bench) -> Iterator[Check]:
     """Peak power against the roll-off and the number of modes"""
-    roll_offs, runs = np.arange(1, 11) / 10, 160 if bench.is_full else 16
+    roll_offs, runs = np.arange(1, 11) / 10, 1280 if bench.is_full else 128
     figure, (panel,) = canvas.panels(1, 7, 4.5)
     peaks = {}
     for modes in (1, 2, 4, 8, 16, 32, 64):
@@ -119,7 +119,7 @@ def fig4(bench: Bench) -> Iterator[Check]:
 
 def fig5(bench: Bench) -> Iterator[Check]:
     """Peak power against the clipping ratio"""
-    ratios_db, runs = np.arange(0, 9), 160 if bench.is_full else 16
+    ratios_db, runs = np.arange(0, 9, 2), 5120 if bench.is_full else 512
     figure, axes = canvas.panels(2, 5, 4.2)
     peaks = {}
     for panel, roll_off in zip(axes, (0.1, 0.4), strict=True):
@@ -135,7 +135,7 @@ def fig5(bench: Bench) -> Iterator[Check]:
     gaps = [np.abs(peaks[roll_off, 2] - peaks[roll_off, 4]) for roll_off in (0.1, 0.4)]
     yield below("J = 2 and J = 4 hardly differ", "dB", gaps, 0.2)
     yield below(
-        "J = 1 at 6 dB matches J = 2 at 4 dB", "dB", abs(peaks[0.4, 1][6] - peaks[0.4, 2][4]), 0.3
+        "J = 1 at 6 dB matches J = 2 at 4 dB", "dB", abs(peaks[0.4, 1][3] - peaks[0.4, 2][2]), 0.3
     )
     lead = peaks[0.4, 2] - peaks[0.4, 1]
     yield above("J = 1 leads more at a lower ratio", "dB from 8 to 0 dB", lead[0] - lead[-1], 0)
