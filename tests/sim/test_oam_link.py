@@ -111,7 +111,9 @@ def test_tied_parameters_stay_tied(ties, is_tied):
     )
     assert is_tied(tied.model)
     assert not is_tied(untied.model)
-    assert tied.losses[-30:].mean() < 0.9 * tied.losses[:10].mean()
+    first, *_, last = tied.first_batch_losses.values()
+    assert first == tied.losses[0]
+    assert last < 0.9 * first
 
 
 def test_a_scenario_refuses_a_model_for_another_link(tmp_path):

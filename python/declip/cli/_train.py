@@ -30,8 +30,8 @@ def run(arguments: argparse.Namespace) -> int:
         )
     save_unfolded(training.model, arguments.out)
     description = repr(training.model).strip("<>").partition(": ")[2]
-    plot_losses(plot, training.losses, description)
-    ends = training.losses[0], training.losses[-1 - len(training.losses) // 10 :].mean()
-    print(f"Trained for {description}; the loss fell from {ends[0]:.3g} to {ends[1]:.3g}")
+    plot_losses(plot, training.losses, training.first_batch_losses, description)
+    first, *_, last = training.first_batch_losses.values()
+    print(f"Trained for {description}; a batch's loss went from {first:.3g} to {last:.3g}")
     print(f"Wrote {arguments.out} and {plot}")
     return 0

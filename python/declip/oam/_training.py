@@ -77,8 +77,8 @@ def train_layers(
     recipe: Recipe,
     draw: Callable[[int], Examples],
     progress: Callable[[int, float], None] | None = None,
-) -> tuple[unfolded_model, NDArray[np.float64]]:
-    """Return the model, and the loss at each step.
+) -> tuple[unfolded_model, NDArray[np.float64], dict[int, float]]:
+    """Return the model, the loss at each step, and the first batch's loss after some of them.
 
     Args:
         link: The first arguments of `unfolded_model`.
@@ -98,8 +98,12 @@ def train_layers(
     means, squares = ({name: 0 * value for name, value in values.items()} for _ in range(2))
     limiter = _GradientLimiter()
     losses = np.empty(recipe.steps)
+    first = draw(recipe.batch)
+    # Each batch has its own noise level, which hides the trend in `losses`.
+    checks = {0: unfolded_model(*link, **values).gradient(*first)[0]}
     for step in range(1, recipe.steps + 1):
-        losses[step - 1], gradient = unfolded_model(*link, **values).gradient(*draw(recipe.batch))
+        batch = draw(recipe.batch) if step > 1 else first
+        losses[step - 1], gradient = unfolded_model(*link, **values).gradient(*batch)
         recipe.tie_gradient(values, gradient)
         limiter.limit(gradient)
         rate = recipe.learning_rate * np.cos(np.pi / 2 * (step - 1) / recipe.steps) ** 2
@@ -109,7 +113,9 @@ def train_layers(
             spread = np.sqrt(squares[name] / (1 - 0.999**step)) + 1e-8
             value -= rate * means[name] / (1 - 0.9**step) / spread
         recipe.constrain(values)
+        if step == recipe.steps or step % max(recipe.steps // 100, 1) == 0:
+            checks[step] = unfolded_model(*link, **values).gradient(*first)[0]
         if progress:
             progress(step, losses[step - 1])
     rounded: Parameters = {name: value.round(_DIGITS) for name, value in values.items()}
-    return unfolded_model(*link, **rounded), losses
+    return unfolded_model(*link, **rounded), losses, checks

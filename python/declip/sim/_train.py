@@ -21,10 +21,11 @@ _NO_RECEIVERS = {"receivers": [{"kind": "none"}]}
 
 @dataclass(frozen=True)
 class Training:
-    """A model, and the loss of each step's batch."""
+    """A model, the loss of each step's batch, and that of the first batch by the steps done."""
 
     model: unfolded_model
     losses: NDArray[np.float64]
+    first_batch_losses: dict[int, float]
 
 
 def train(

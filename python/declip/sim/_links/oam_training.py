@@ -86,8 +86,8 @@ def settings_of(link: OamLink, seed: int, layers: int) -> dict[str, Any]:
 
 def train(
     link: OamLink, seed: int, progress: Callable[[int, float], None] | None = None
-) -> tuple[unfolded_model, NDArray[np.float64]]:
-    """Train on a link that was made from `settings_of`. Return the model and each step's loss."""
+) -> tuple[unfolded_model, NDArray[np.float64], dict[int, float]]:
+    """Train on a link that was made from `settings_of`. Return what `train_layers` does."""
     require_trainable(link)
     assert isinstance(link.amplifier, soft_limiter)
     rng = np.random.Generator(np.random.PCG64([seed, _STREAM]))
@@ -102,10 +102,10 @@ def train(
 
     noise = float(f"{link.signal_power / from_db((low + high) / 2) * np.mean(1 / powers):.4g}")
     shape = link.modes, link.grid.fft_len, len(link.points), link.amplifier.ibo_db, noise
-    model, losses = train_layers(shape, link.training.recipe, draw, progress)
+    model, losses, checks = train_layers(shape, link.training.recipe, draw, progress)
     model.scenario = settings_of(link, seed, model.layers)
     model.scenario["training"]["esn0_range_db"] = [low, high]
-    return model, losses
+    return model, losses, checks
 
 
 def _usual_range_db(order: int, powers: NDArray[Any]) -> tuple[float, float]:
