@@ -16,7 +16,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 # GNU Radio's package would otherwise ask for Boost's test library. Our tests use pytest.
 set(ENABLE_TESTING OFF)
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter analog digital)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks fft filter analog digital fec)
 find_package(hwy 1.0 CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 include(GNUInstallDirs)

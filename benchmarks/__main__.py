@@ -6,7 +6,7 @@ import sys
 
 from gnuradio import declip, gr
 
-from . import memory, mimo, oam, ofdm, simulator
+from . import memory, mimo, oam, ofdm, receivers, simulator
 from .harness import Benchmark, processor
 
 BENCHMARKS: dict[str, Benchmark] = {
@@ -20,6 +20,9 @@ BENCHMARKS: dict[str, Benchmark] = {
     "unfolded": oam.unfolded,
     "training": oam.training,
     "index-modulation": oam.index_modulation,
+    "hoc": receivers.combining,
+    "ep": receivers.propagation,
+    "ldpc": receivers.ldpc,
     "simulator": simulator.overhead,
     "workers": simulator.workers,
     "simulator-memory": simulator.memory,

@@ -49,6 +49,12 @@ parameters:
     default: None
     hide: part
     category: Advanced
+-   id: hoc
+    label: HOC Model
+    dtype: raw
+    default: None
+    hide: part
+    category: Advanced
 -   id: channel_tag
     label: Channel Tag
     dtype: string
@@ -94,7 +100,7 @@ templates:
     make: >-
         declip.cnc_receiver_vcvc(${grid}, ${constellation}, ${amplifier}, ${iterations},
         ${threads}, rounds=${rounds}, weights=${weights}, weight_ranges=${weight_ranges},
-        model_fft_len=${model_fft_len}, channel_tag=${channel_tag})
+        model_fft_len=${model_fft_len}, hoc=${hoc}, channel_tag=${channel_tag})
     callbacks:
     - set_constellation(${constellation})
     - set_amplifier(${amplifier})
@@ -102,6 +108,7 @@ templates:
     - set_threads(${threads})
     - set_rounds(${rounds})
     - set_weights(${weights})
+    - set_hoc(${hoc})
 
 documentation: >-
     Clipping noise cancellation: decides, works out the distortion that those decisions would
@@ -127,6 +134,9 @@ documentation: >-
     Rounds, Weights and Model FFT Length must be those of the transmitter; see Clip and Filter.
 
 
-    cmd keys: amplifier, ibo_db, weights, rounds, constellation, iterations, threads, channel.
+    HOC Model: makes the first estimate from the equalised input, or None.
+
+
+    cmd keys: amplifier, ibo_db, weights, rounds, constellation, iterations, threads, channel, hoc.
 
 file_format: 1

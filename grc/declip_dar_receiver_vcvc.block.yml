@@ -49,6 +49,12 @@ parameters:
     default: None
     hide: part
     category: Advanced
+-   id: hoc
+    label: HOC Model
+    dtype: raw
+    default: None
+    hide: part
+    category: Advanced
 -   id: channel_tag
     label: Channel Tag
     dtype: string
@@ -95,7 +101,7 @@ templates:
     make: >-
         declip.dar_receiver_vcvc(${grid}, ${constellation}, ${amplifier}, ${iterations},
         ${threads}, rounds=${rounds}, weights=${weights}, weight_ranges=${weight_ranges},
-        model_fft_len=${model_fft_len}, channel_tag=${channel_tag})
+        model_fft_len=${model_fft_len}, hoc=${hoc}, channel_tag=${channel_tag})
     callbacks:
     - set_constellation(${constellation})
     - set_amplifier(${amplifier})
@@ -103,6 +109,7 @@ templates:
     - set_threads(${threads})
     - set_rounds(${rounds})
     - set_weights(${weights})
+    - set_hoc(${hoc})
 
 documentation: >-
     Decision-aided reconstruction: replaces the clipped samples with those of the decisions. It
@@ -128,6 +135,9 @@ documentation: >-
     Rounds, Weights and Model FFT Length must be those of the transmitter; see Clip and Filter.
 
 
-    cmd keys: amplifier, ibo_db, weights, rounds, constellation, iterations, threads, channel.
+    HOC Model: makes the first estimate from the equalised input, or None.
+
+
+    cmd keys: amplifier, ibo_db, weights, rounds, constellation, iterations, threads, channel, hoc.
 
 file_format: 1

@@ -6,15 +6,21 @@ add_library(gnuradio-declip SHARED
     simd/index_search.cc
     simd/lane_transform.cc
     simd/lanes.cc
+    simd/linearize.cc
     simd/noise.cc
+    simd/parity_checks.cc
+    simd/products.cc
     simd/quantize.cc
     simd/scrambled_transform.cc
+    simd/soft.cc
     simd/statistics.cc
     simd/target.cc
     simd/transform.cc
     simd/unfolded.cc
     simd/unfolded_gradient.cc
     simd/unfolded_search.cc
+    simd/variances.cc
+    simd/weighted.cc
 
     kernel/amplifier.cc
     kernel/amplifier_stream.cc
@@ -32,6 +38,7 @@ add_library(gnuradio-declip SHARED
     kernel/error_counter.cc
     kernel/error_meters.cc
     kernel/gain_search.cc
+    kernel/labels.cc
     kernel/link_gain.cc
     kernel/mcnc_receiver.cc
     kernel/meter.cc
@@ -47,6 +54,23 @@ add_library(gnuradio-declip SHARED
     kernel/table_amplifier.cc
     kernel/thread_team.cc
     kernel/weight_estimator.cc
+    kernel/coding/base_graphs.cc
+    kernel/coding/coded_mapper.cc
+    kernel/coding/coded_receiver.cc
+    kernel/coding/layered_decoder.cc
+    kernel/coding/ldpc_decoder.cc
+    kernel/coding/ldpc_encoder.cc
+    kernel/coding/soft_canceller.cc
+    kernel/coding/soft_demapper.cc
+    kernel/coding/transport_block.cc
+    kernel/coding/transport_decoder.cc
+    kernel/ep/amplifier_statistics.cc
+    kernel/ep/error_estimator.cc
+    kernel/ep/linearized_link.cc
+    kernel/ep/receiver.cc
+    kernel/ep/symbol_ep.cc
+    kernel/hoc/model.cc
+    kernel/hoc/receiver.cc
     kernel/oam/channel.cc
     kernel/oam/equalizer.cc
     kernel/oam/estimator.cc
@@ -63,6 +87,8 @@ add_library(gnuradio-declip SHARED
     blocks/array_clip_filter_vcvc.cc
     blocks/channel_schedule.cc
     blocks/clip_filter_vcvc.cc
+    blocks/ep_receiver_vcvc.cc
+    blocks/hoc_receiver_vcvc.cc
     blocks/link_schedule.cc
     blocks/mcnc_receiver_vcvc.cc
     blocks/messages.cc
@@ -71,6 +97,10 @@ add_library(gnuradio-declip SHARED
     blocks/ofdm.cc
     blocks/receivers.cc
     blocks/symbol_mapping.cc
+    blocks/coding/coded_mapper_bvc.cc
+    blocks/coding/coded_receiver_vcb.cc
+    blocks/coding/fec_api.cc
+    blocks/coding/soft_demapper_vcf.cc
     blocks/oam/frames.cc
     blocks/oam/index_modulation.cc
     blocks/oam/propagation.cc
@@ -86,7 +116,7 @@ target_include_directories(gnuradio-declip
            $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>
     PRIVATE ${CMAKE_CURRENT_SOURCE_DIR} ${FFTW3F_HEADERS})
 target_link_libraries(gnuradio-declip
-    PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-digital
+    PUBLIC gnuradio::gnuradio-runtime gnuradio::gnuradio-digital gnuradio::gnuradio-fec
     PRIVATE gnuradio::gnuradio-fft hwy::hwy Threads::Threads
             ${FFTW3F_THREADS_LIBRARY} ${FFTW3F_LIBRARY})
 target_compile_features(gnuradio-declip PUBLIC cxx_std_17)

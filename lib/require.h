@@ -34,6 +34,11 @@ inline double require_power(const char* name, double value)
     return require_range(name, value, 1e-20, 1e20);
 }
 
+inline double require_noise_variance(double value)
+{
+    return require_range("noise_variance", value, 0.0, 1e20);
+}
+
 template <class T>
 bool is_finite(const T& value)
 {

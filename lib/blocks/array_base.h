@@ -29,9 +29,9 @@ protected:
     explicit array_base(typename live<Kernel>::settings_type settings)
         : d_kernel(std::move(settings))
     {
-        this->add_command("amplifier", messages::to_amplifiers, &array_block::set_amplifier);
-        this->add_command("ibo_db", messages::to_double, &array_block::set_ibo_db);
-        this->add_vector_input("precoder", &array_block::set_precoder);
+        this->add_command("amplifier", messages::to_amplifiers, &Interface::set_amplifier);
+        this->add_command("ibo_db", messages::to_double, &Interface::set_ibo_db);
+        this->add_vector_input("precoder", &Interface::set_precoder);
     }
 
     live<Kernel> d_kernel;

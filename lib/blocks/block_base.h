@@ -68,6 +68,12 @@ protected:
     void add_vector_input(const char* name, void (Owner::*set)(const std::vector<gr_complex>&))
     {
         add_command(name, messages::to_complex_vector, set);
+        add_vector_port(name);
+    }
+
+    //! Makes a port do what the `cmd` key of its name does.
+    void add_vector_port(const char* name)
+    {
         // A pair is a PDU or a (key . value); either way the vector comes second.
         add_port(name, [this, name](const pmt::pmt_t& message) {
             obey(name, pmt::is_pair(message) ? pmt::cdr(message) : message);
@@ -105,6 +111,13 @@ protected:
         stop();
     }
 
+    //! The same for a block whose output comes in frames of this many items.
+    void request_batch(size_t frames, int frame_len)
+    {
+        d_running_multiple = frame_len;
+        request_batch(frames);
+    }
+
     //! The tags of the next `count` input items. Valid until the next call.
     std::vector<tag_t>& input_tags(uint64_t count, uint64_t shift = 0)
     {
@@ -114,10 +127,11 @@ protected:
     }
 
     //! The scheduler rounds, which would move the tags of a symbol's second half to the next.
-    void pass_decimated_tags(uint64_t outputs, uint64_t decimation)
+    void pass_decimated_tags(uint64_t frames, uint64_t inputs, uint64_t outputs = 1)
     {
-        for (tag_t& tag : input_tags(outputs * decimation)) {
-            tag.offset = this->nitems_written(0) + (tag.offset - this->nitems_read(0)) / decimation;
+        for (tag_t& tag : input_tags(frames * inputs)) {
+            const uint64_t frame = (tag.offset - this->nitems_read(0)) / inputs;
+            tag.offset = this->nitems_written(0) + frame * outputs;
             this->add_item_tag(0, tag);
         }
     }

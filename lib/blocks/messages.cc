@@ -91,6 +91,13 @@ kernel::unfolded_model::sptr to_unfolded_model(const char* name, const pmt::pmt_
     return to_object<kernel::unfolded_model::sptr>(name, value, "an unfolded model's as_pmt()");
 }
 
+kernel::hoc_model::sptr to_hoc_model(const char* name, const pmt::pmt_t& value)
+{
+    return pmt::is_null(value)
+               ? nullptr
+               : to_object<kernel::hoc_model::sptr>(name, value, "a HOC model's as_pmt()");
+}
+
 kernel::amplifier::sptr to_amplifier(const char* name, const pmt::pmt_t& value)
 {
     return to_object<kernel::amplifier::sptr>(name, value, "an amplifier's as_pmt()");

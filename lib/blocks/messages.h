@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/declip/kernel/amplifier.h>
+#include <gnuradio/declip/kernel/hoc.h>
 #include <gnuradio/declip/kernel/index_modulation.h>
 #include <gnuradio/declip/kernel/unfolded.h>
 #include <gnuradio/digital/constellation.h>
@@ -20,6 +21,8 @@ std::optional<double> to_optional_double(const char* name, const pmt::pmt_t& val
 std::string to_word(const char* name, const pmt::pmt_t& value);
 kernel::index_scheme::sptr to_scheme(const char* name, const pmt::pmt_t& value);
 kernel::unfolded_model::sptr to_unfolded_model(const char* name, const pmt::pmt_t& value);
+//! Nil is no model.
+kernel::hoc_model::sptr to_hoc_model(const char* name, const pmt::pmt_t& value);
 kernel::amplifier::sptr to_amplifier(const char* name, const pmt::pmt_t& value);
 //! One amplifier, or a vector or tuple of them.
 std::vector<kernel::amplifier::sptr> to_amplifiers(const char* name, const pmt::pmt_t& value);

@@ -1,20 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/declip/receivers.h>
 
-#include "blocks/channel_schedule.h"
-#include "blocks/distortion_base.h"
+#include "blocks/receiver_base.h"
 
 #include <gnuradio/declip/constellation.h>
-
-#include <atomic>
 
 namespace gr::declip {
 namespace {
 
 template <class Interface>
-class receiver_impl : public distortion_base<Interface, kernel::receiver>
+class receiver_impl : public receiver_base<Interface, kernel::receiver>
 {
-    using base = distortion_base<Interface, kernel::receiver>;
+    using base = receiver_base<Interface, kernel::receiver>;
     using base::d_kernel;
 
 public:
@@ -24,18 +21,10 @@ public:
         : gr::sync_block(name,
                          streams_of<gr_complex>(settings.link.grid.size(), 2),
                          streams_of<gr_complex>(settings.link.grid.size())),
-          base(settings),
-          d_channel_tag(pmt::mp(channel_tag)),
-          d_schedule(settings.link.grid.size(),
-                     long_batch_of(settings.link.grid.size(), settings.threads))
+          base(settings, long_batch_of(settings.link.grid.size(), settings.threads), channel_tag)
     {
-        this->request_batch(d_schedule.max_symbols());
-        this->add_command(
-            "constellation", messages::to_constellation, &receiver_block::set_constellation);
-        this->add_command("scheme", messages::to_scheme, &receiver_block::set_scheme);
-        this->add_command("iterations", messages::to_int, &receiver_block::set_iterations);
-        this->add_command("threads", messages::to_int, &receiver_block::set_threads);
-        this->add_vector_input("channel", &receiver_block::set_channel);
+        this->add_command("scheme", messages::to_scheme, &cancelling_block::set_scheme);
+        this->add_command("hoc", messages::to_hoc_model, &cancelling_block::set_hoc);
     }
 
     void set_constellation(const digital::constellation_sptr& constellation) override
@@ -51,54 +40,15 @@ public:
         d_kernel.set(&kernel::receiver_settings::scheme, require_object("scheme", scheme));
     }
 
-    int iterations() const override { return d_kernel->settings().iterations; }
-
-    void set_iterations(int iterations) override
+    void set_hoc(kernel::hoc_model::sptr hoc) override
     {
-        d_kernel.change([&](auto& settings) { settings.iterations = iterations; });
+        d_kernel.set(&kernel::receiver_settings::hoc, hoc);
     }
-
-    int threads() const override { return d_kernel->settings().threads; }
-
-    void set_threads(int threads) override
-    {
-        d_kernel.change([&](auto& settings) { settings.threads = threads; });
-    }
-
-    std::vector<gr_complex> channel() const override { return d_schedule.get(); }
-    void set_channel(const std::vector<gr_complex>& channel) override { d_schedule.set(channel); }
-
-    uint64_t iterations_run() const override { return d_iterations_run; }
 
     int work(int available, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
-        const size_t count = std::min<size_t>(available, d_schedule.max_symbols());
-        const gr_complex* const* channels =
-            in.size() > 1 ? d_schedule.from_stream(static_cast<const gr_complex*>(in[1]), count)
-                          : tagged_channels(count);
-        d_iterations_run += d_kernel->process(static_cast<const gr_complex*>(in[0]),
-                                              static_cast<gr_complex*>(out[0]),
-                                              count,
-                                              this->nitems_read(0),
-                                              channels);
-        return count;
+        return this->receive(available, in, out);
     }
-
-private:
-    const gr_complex* const* tagged_channels(size_t count)
-    {
-        d_schedule.begin();
-        for (const tag_t& tag : this->input_tags(count))
-            if (pmt::eq(tag.key, d_channel_tag))
-                this->log_refusal("a tag", [&] {
-                    d_schedule.change_at(tag.offset - this->nitems_read(0), tag.value);
-                });
-        return d_schedule.finish(count);
-    }
-
-    const pmt::pmt_t d_channel_tag;
-    channel_schedule d_schedule;
-    std::atomic<uint64_t> d_iterations_run{ 0 };
 };
 
 } // namespace

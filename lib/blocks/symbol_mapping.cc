@@ -2,6 +2,7 @@
 #include <gnuradio/declip/symbol_mapping.h>
 
 #include "blocks/block_base.h"
+#include "blocks/fixed_rate.h"
 #include "blocks/live.h"
 
 #include <gnuradio/declip/constellation.h>
@@ -16,16 +17,7 @@ class mapping_base : public block_base<Interface>
 public:
     void set_constellation(const digital::constellation_sptr& constellation) override
     {
-        d_kernel.change([&](kernel::mapping_settings& settings) {
-            const size_t order = settings.points.size();
-            settings.points = labelled_points(constellation);
-            if (settings.points.size() != order)
-                refuse("constellation has ",
-                       settings.points.size(),
-                       " points; it must have ",
-                       order,
-                       ", because the block's rate is fixed");
-        });
+        d_kernel.change([&](auto& settings) { replace_points(settings.points, constellation); });
     }
 
 protected:

@@ -20,6 +20,26 @@ void equalizer::set_channels(const gr_complex* const* taps, size_t count)
         invert(taps[lane], lane);
 }
 
+void equalizer::follow(const gr_complex* const* taps, size_t count)
+{
+    std::array<const gr_complex*, max_lanes> next{};
+    if (taps)
+        std::copy_n(taps, count, next.begin());
+    if (next != d_followed)
+        set_channels(next.data(), d_layout.width());
+    d_followed = next;
+}
+
+double equalizer::write_strengths(const gr_complex* taps, float* strengths) const
+{
+    const double inverse_mean = 1 / d_mean_power;
+    for (size_t k = 0; k < d_carriers; ++k)
+        strengths[d_layout.slot(k)] = std::norm(gr_complexd(taps[k])) * inverse_mean;
+    for (const size_t slot : d_erased)
+        strengths[slot] = 0;
+    return d_mean_power;
+}
+
 void equalizer::invert(const gr_complex* taps, size_t lane)
 {
     if (!taps) {
@@ -35,7 +55,8 @@ void equalizer::invert(const gr_complex* taps, size_t lane)
     double total = 0;
     for (size_t k = 0; k < d_carriers; ++k)
         total += usable_power(taps[k]);
-    const double weakest = std::max(1e-12 * total / d_carriers, 1e-70);
+    d_mean_power = std::max(total / d_carriers, 1e-58);
+    const double weakest = 1e-12 * d_mean_power;
 
     for (size_t k = 0; k < d_carriers; ++k) {
         const double power = usable_power(taps[k]);

@@ -4,6 +4,8 @@
 #include "kernel/carrier_layout.h"
 #include "simd/buffer.h"
 
+#include <array>
+
 namespace gr::declip::kernel {
 
 //! Zero-forcing equalisation that erases the carriers which the channel has removed.
@@ -16,6 +18,12 @@ public:
     void set_channel(const gr_complex* taps) { set_channels(&taps, 1); }
     //! The same for each of the symbols that lie side by side.
     void set_channels(const gr_complex* const* taps, size_t count);
+
+    //! set_channels(), unless the pointers are those of the last such call. `taps` may be null.
+    void follow(const gr_complex* const* taps, size_t count);
+
+    //! For the one channel that is set: writes each |tap|^2 over their mean, and returns that.
+    double write_strengths(const gr_complex* taps, float* strengths) const;
 
     void apply(planar received) const;
 
@@ -31,6 +39,8 @@ private:
     const carrier_layout& d_layout;
     size_t d_carriers;
     bool d_has_channel = false;
+    double d_mean_power = 1;
+    std::array<const gr_complex*, max_lanes> d_followed{};
     simd::buffer d_inverse;
     std::vector<size_t> d_erased;
 };

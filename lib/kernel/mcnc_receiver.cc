@@ -4,7 +4,7 @@
 #include "kernel/array_model.h"
 #include "kernel/cancellation_loop.h"
 #include "kernel/equalizer.h"
-#include "kernel/thread_team.h"
+#include "kernel/worker_team.h"
 
 #include <utility>
 
@@ -93,7 +93,6 @@ private:
 mcnc_settings checked(mcnc_settings settings)
 {
     require_range("iterations", settings.iterations, 0, 10000);
-    require_range("threads", settings.threads, 1, 256);
     require_range("model_error_db", settings.model_error_db, -50.0, 0.0);
     return settings;
 }
@@ -102,15 +101,14 @@ mcnc_settings checked(mcnc_settings settings)
 
 struct mcnc_receiver::state {
     explicit state(const mcnc_settings& settings)
-        : tables(settings), team(settings.threads), last_count{ settings.iterations }
+        : tables(settings),
+          workers(settings.threads, settings, tables),
+          last_count{ settings.iterations }
     {
-        for (int i = 0; i < settings.threads; ++i)
-            workers.push_back(std::make_unique<symbol_mcnc>(settings, tables));
     }
 
     mcnc_tables tables;
-    std::vector<std::unique_ptr<symbol_mcnc>> workers;
-    thread_team team;
+    worker_team<symbol_mcnc> workers;
     std::vector<int> last_count;
     std::atomic<size_t> groups{ 0 };
 };
@@ -133,14 +131,13 @@ size_t mcnc_receiver::trace(const input& in, gr_complex* out, const std::vector<
 {
     require_counts(counts, d_settings.iterations);
     const size_t carriers = d_settings.array.grid.size(), others = d_settings.array.users - 1;
-    return d_state->team.sum(in.symbols, carriers, [&](size_t member, size_t i) -> size_t {
+    return d_state->workers.sum(in.symbols, carriers, [&](symbol_mcnc& worker, size_t i) -> size_t {
         snapshots rows(out + i * carriers, in.symbols * carriers, counts);
         const array_link& link = in.links[i];
         if (link.revision == 0 || !link.channel || (others > 0 && !link.precoder)) {
             rows.take_rest([&](gr_complex* row) { std::fill_n(row, carriers, 0.0f); });
             return 0;
         }
-        symbol_mcnc& worker = *d_state->workers[member];
         worker.prepare(link, in.others + i * others * carriers);
         if (i + 1 == in.symbols)
             d_state->groups = worker.groups();

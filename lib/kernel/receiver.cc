@@ -2,41 +2,58 @@
 #include <gnuradio/declip/kernel/receiver.h>
 
 #include "kernel/symbol_receiver.h"
-#include "kernel/thread_team.h"
+#include "kernel/worker_team.h"
 #include "require.h"
 #include "simd/lane_transform.h"
 
 namespace gr::declip::kernel {
 namespace {
 
-void check_scheme(const receiver_settings& settings)
+//! For what runs only with one symbol a lane.
+void require_lanes(const receiver_settings& settings, const char* reason)
 {
     const distortion_settings& link = settings.link;
-    require_size("grid", link.grid.size(), settings.scheme->modes(), "mode of the scheme");
     require_range<int>("fft_len",
                        link.options.model_fft_len.value_or(link.grid.fft_len()),
                        1,
                        simd::lane_transform::max_length);
-    if (!link.amplifier->is_memoryless() || !link.grid.pilot_carriers().empty() ||
-        !settings.weight_ranges.empty())
-        refuse("constellation is an index modulation scheme; the link must then have a memoryless "
-               "amplifier, and neither pilot_carriers nor weight_ranges");
+    if (!link.amplifier->is_memoryless() || !settings.weight_ranges.empty())
+        refuse(reason, "; the link must then have a memoryless amplifier, and no weight_ranges");
+}
+
+void check_scheme(const receiver_settings& settings)
+{
+    const char* reason = "constellation is an index modulation scheme";
+    require_size("grid", settings.link.grid.size(), settings.scheme->modes(), "mode of the scheme");
+    require_lanes(settings, reason);
+    if (!settings.link.grid.pilot_carriers().empty())
+        refuse(reason, "; the link must then have no pilot_carriers");
+}
+
+void check_hoc(const receiver_settings& settings)
+{
+    std::vector<int> frequencies;
+    for (size_t position = 0; position < settings.link.grid.size(); ++position)
+        frequencies.push_back(settings.link.grid.frequency(position));
+    settings.hoc->require_carriers("hoc", frequencies);
+    require_lanes(settings, "hoc is given");
 }
 
 bool runs_in_lanes(const receiver_settings& settings)
 {
-    return settings.scheme ||
+    return settings.scheme || settings.hoc ||
            (settings.weight_ranges.empty() && distortion_model::suits_lanes(settings.link));
 }
 
 receiver_settings checked(receiver_settings settings)
 {
     require_range("iterations", settings.iterations, 0, 10000);
-    require_range("threads", settings.threads, 1, 256);
     const amplifier::sptr& model = require_object("amplifier", settings.link.amplifier);
     if (settings.method == cancellation::dar && !model->saturation())
         refuse("amplifier has no saturation level; for DAR it must be a soft limiter or a "
                "Rapp model. CNC takes any amplifier");
+    if (settings.hoc)
+        check_hoc(settings);
     if (settings.scheme) {
         check_scheme(settings);
         // All that is asked of the points then is their mean power.
@@ -58,6 +75,7 @@ receiver_settings::receiver_settings(cancellation method,
       link{ grid, std::move(amplifier), options.distortion },
       points(std::move(points)),
       weight_ranges(options.weight_ranges),
+      hoc(options.hoc),
       iterations(iterations),
       threads(threads)
 {
@@ -66,16 +84,13 @@ receiver_settings::receiver_settings(cancellation method,
 struct receiver::state {
     explicit state(const receiver_settings& settings)
         : tables(settings, distortion_model(settings.link, runs_in_lanes(settings))),
-          team(settings.threads),
+          workers(settings.threads, settings, tables),
           last_count{ settings.iterations }
     {
-        for (int i = 0; i < settings.threads; ++i)
-            workers.push_back(std::make_unique<symbol_receiver>(settings, tables));
     }
 
     receiver_tables tables;
-    std::vector<std::unique_ptr<symbol_receiver>> workers;
-    thread_team team;
+    worker_team<symbol_receiver> workers;
     std::vector<int> last_count;
 };
 
@@ -108,15 +123,15 @@ size_t receiver::trace(const gr_complex* in,
     for (const auto& worker : d_state->workers)
         worker->set_channels(nullptr, 0);
     const size_t batches = (symbols + width - 1) / width;
-    return d_state->team.sum(batches, carriers * width, [&](size_t member, size_t batch) {
-        symbol_receiver& worker = *d_state->workers[member];
-        const size_t i = batch * width, count = std::min(width, symbols - i);
-        worker.set_channels(channels ? channels + i : nullptr, count);
-        return worker.receive(in + i * carriers,
-                              { out + i * carriers, symbols * carriers, counts },
-                              first_symbol + i,
-                              count);
-    });
+    return d_state->workers.sum(
+        batches, carriers * width, [&](symbol_receiver& worker, size_t batch) {
+            const size_t i = batch * width, count = std::min(width, symbols - i);
+            worker.set_channels(channels ? channels + i : nullptr, count);
+            return worker.receive(in + i * carriers,
+                                  { out + i * carriers, symbols * carriers, counts },
+                                  first_symbol + i,
+                                  count);
+        });
 }
 
 } // namespace gr::declip::kernel

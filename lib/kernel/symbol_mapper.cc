@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/declip/kernel/symbol_mapper.h>
 
+#include "kernel/labels.h"
 #include "kernel/slicer.h"
-#include "require.h"
 #include "simd/arithmetic.h"
 #include "simd/buffer.h"
 
@@ -10,21 +10,8 @@
 #include <array>
 
 namespace gr::declip::kernel {
-namespace {
 
-constexpr int max_label_bits = 16;
-
-int label_bits(size_t points)
-{
-    for (int bits = 1; bits <= max_label_bits; ++bits)
-        if (points == size_t{ 1 } << bits)
-            return bits;
-    refuse("constellation has ",
-           points,
-           " points; to carry bits it must have a power of two from 2 to 65536");
-}
-
-} // namespace
+using simd::max_label_bits;
 
 size_t mapping_settings::bits_per_item() const
 {

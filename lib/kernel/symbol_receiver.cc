@@ -48,16 +48,8 @@ symbol_receiver::symbol_receiver(const receiver_settings& settings, const receiv
         d_estimator.emplace(settings, d_model.layout(), tables.decisions, *tables.compression);
     if (settings.scheme)
         d_vectors.emplace(*settings.scheme, simd::index_cost::nearest);
-}
-
-void symbol_receiver::set_channels(const gr_complex* const* channels, size_t count)
-{
-    std::array<const gr_complex*, max_lanes> taps{};
-    if (channels)
-        std::copy_n(channels, count, taps.begin());
-    if (taps != d_taps)
-        d_equalizer.set_channels(taps.data(), d_model.layout().width());
-    d_taps = taps;
+    if (settings.hoc)
+        d_combiner.emplace(settings.link.grid.size());
 }
 
 void symbol_receiver::choose_points()
@@ -72,7 +64,10 @@ void symbol_receiver::choose_points()
 void symbol_receiver::start()
 {
     d_equalizer.apply(d_received);
-    simd::multiply(d_received, d_tables.inverse_bussgang, d_estimate, d_slots);
+    if (d_combiner)
+        d_combiner->apply(*d_settings.hoc, d_received, d_estimate);
+    else
+        simd::multiply(d_received, d_tables.inverse_bussgang, d_estimate, d_slots);
     if (d_estimator) {
         d_estimator->reset();
         d_estimator->update(d_estimate, true);

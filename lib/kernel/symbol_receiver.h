@@ -4,10 +4,9 @@
 #include "kernel/cancellation_loop.h"
 #include "kernel/distortion_model.h"
 #include "kernel/equalizer.h"
+#include "kernel/hoc/combiner.h"
 #include "kernel/oam/index_decider.h"
 #include "kernel/weight_estimator.h"
-
-#include <array>
 
 namespace gr::declip::kernel {
 
@@ -32,7 +31,10 @@ public:
 
     //! Null, or each symbol's taps or null. The same pointers as before are taken to hold the same
     //! taps.
-    void set_channels(const gr_complex* const* channels, size_t count);
+    void set_channels(const gr_complex* const* channels, size_t count)
+    {
+        d_equalizer.follow(channels, count);
+    }
 
 private:
     void start() override;
@@ -47,10 +49,10 @@ private:
     const receiver_settings& d_settings;
     const receiver_tables& d_tables;
     distortion_model d_model;
-    std::array<const gr_complex*, max_lanes> d_taps{};
     equalizer d_equalizer;
     std::optional<weight_estimator> d_estimator;
     std::optional<index_decider> d_vectors;
+    std::optional<hoc_combiner> d_combiner;
 
     simd::buffer d_inverse; //!< From an iteration's result to the constellation's scale.
     simd::buffer d_scratch;

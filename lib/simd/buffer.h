@@ -31,6 +31,7 @@ struct line_allocator {
 
 template <class T>
 using aligned_vector = std::vector<T, line_allocator<T>>;
+using reals = aligned_vector<float>;
 
 /*!
  * Zero-filled planar storage. Vector kernels may read and write past size() up to the

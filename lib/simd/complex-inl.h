@@ -83,6 +83,8 @@ HWY_INLINE cvec mul_add(cvec a, vec b, cvec c)
     return { hn::MulAdd(a.re, b, c.re), hn::MulAdd(a.im, b, c.im) };
 }
 
+HWY_INLINE float total(vec x) { return hn::GetLane(hn::SumOfLanes(df, x)); }
+
 HWY_INLINE cvec select(hn::Mask<widest> mask, cvec yes, cvec no)
 {
     return { hn::IfThenElse(mask, yes.re, no.re), hn::IfThenElse(mask, yes.im, no.im) };

@@ -48,8 +48,6 @@ void nearest_in_list(
     }
 }
 
-HWY_INLINE float total(vec x) { return hn::GetLane(hn::SumOfLanes(df, x)); }
-
 agreement compare(const_planar a, const_planar b, size_t n)
 {
     const cvec zero = splat(gr_complex());

@@ -134,7 +134,7 @@ float backpropagate(unfolded_network& net,
         for (size_t number = layers; number-- > 0;)
             through_layer(net, tape, number, gradients[number]);
     }
-    return hn::GetLane(hn::SumOfLanes(df, loss)) / 2;
+    return total(loss) / 2;
 }
 
 } // namespace gr::declip::simd::HWY_NAMESPACE

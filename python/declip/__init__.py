@@ -4,7 +4,7 @@
 import importlib
 from types import ModuleType
 
-from . import kernel, meters, mimo, oam
+from . import hoc, kernel, meters, mimo, oam
 from ._amplifier_files import load_amplifier, save_amplifier
 from ._array_link import array_ofdm_tx_bc
 from ._captures import Capture, open_capture, read_capture
@@ -20,11 +20,18 @@ from ._native import (
     ccdf_meter_cvf,
     clip_filter_vcvc,
     cnc_receiver_vcvc,
+    coded_mapper_bvc,
+    coded_receiver_vcb,
     dar_receiver_vcvc,
+    ep_receiver_vcvc,
     evm_meter_cf,
+    hoc_receiver_vcvc,
     mcnc_receiver_vcvc,
     memory_polynomial,
     multipath_channel_vcvc,
+    nr_ldpc,
+    nr_ldpc_decoder,
+    nr_ldpc_encoder,
     oam_beamformer_vcvc,
     oam_channel_vcvc,
     oam_demultiplexer_vcvc,
@@ -43,6 +50,7 @@ from ._native import (
     set_simd_target,
     simd_target,
     simd_targets,
+    soft_demapper_vcf,
     soft_limiter,
     symbol_demapper_vcb,
     symbol_mapper_bvc,
@@ -52,6 +60,9 @@ from ._native import (
 from ._ofdm_link import cancelling_ofdm_rx_cb, clipped_ofdm_tx_bc
 from ._recovery import Recovery, Score, recover
 from ._waveform import Waveform, load_waveform
+from .hoc._model import hoc_model, load_hoc, save_hoc
+from .hoc._preamble import hoc_preamble_receiver_vcvc
+from .hoc._training import train_hoc, train_lc_hoc
 from .oam._index_design import oam_im_scheme
 from .oam._transceivers import oam_rx_cb, oam_tx_bc
 from .oam._unfolded import load_unfolded, save_unfolded, unfolded_model
@@ -75,11 +86,19 @@ __all__ = [
     "clip_filter_vcvc",
     "clipped_ofdm_tx_bc",
     "cnc_receiver_vcvc",
+    "coded_mapper_bvc",
+    "coded_receiver_vcb",
     "dar_receiver_vcvc",
+    "ep_receiver_vcvc",
     "evm_meter_cf",
     "fit_amplifier",
+    "hoc",
+    "hoc_model",
+    "hoc_preamble_receiver_vcvc",
+    "hoc_receiver_vcvc",
     "kernel",
     "load_amplifier",
+    "load_hoc",
     "load_unfolded",
     "load_waveform",
     "mcnc_receiver_vcvc",
@@ -87,6 +106,9 @@ __all__ = [
     "meters",
     "mimo",
     "multipath_channel_vcvc",
+    "nr_ldpc",
+    "nr_ldpc_decoder",
+    "nr_ldpc_encoder",
     "oam",
     "oam_beamformer_vcvc",
     "oam_channel_vcvc",
@@ -109,15 +131,19 @@ __all__ = [
     "recover",
     "saleh",
     "save_amplifier",
+    "save_hoc",
     "save_unfolded",
     "sdr_meter_cf",
     "set_simd_target",
     "simd_target",
     "simd_targets",
+    "soft_demapper_vcf",
     "soft_limiter",
     "symbol_demapper_vcb",
     "symbol_mapper_bvc",
     "table_amplifier",
+    "train_hoc",
+    "train_lc_hoc",
     "unfolded_cnc_vcvc",
     "unfolded_model",
 ]

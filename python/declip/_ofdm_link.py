@@ -9,13 +9,13 @@ from ._native import amplifier as Amplifier
 from ._native import carrier_grid
 from ._types import Complexes, Constellation
 
-RECEIVERS: dict[str, type[_native.receiver_block]] = {
+RECEIVERS: dict[str, type[_native.cancelling_block]] = {
     "cnc": _native.cnc_receiver_vcvc,
     "dar": _native.dar_receiver_vcvc,
 }
 
 
-def receiver_class(method: str) -> type[_native.receiver_block]:
+def receiver_class(method: str) -> type[_native.cancelling_block]:
     """Return the block that a method's name stands for."""
     if method not in RECEIVERS:
         refuse("method", method, " or ".join(map(repr, RECEIVERS)))
@@ -96,7 +96,7 @@ class cancelling_ofdm_rx_cb(_LinkEnd):
     weights, rounds, iterations, threads and channel.
     """
 
-    _model: _native.receiver_block
+    _model: _native.cancelling_block
 
     def __init__(
         self,

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ._native import amplifier, carrier_grid, index_scheme, unfolded_layers
+from ._native import amplifier, carrier_grid, hoc_polynomial, index_scheme, nr_ldpc, unfolded_layers
 from ._types import Complexes, Constellation, Floats, Ints, Samples
 
 class amplifier_stream:
@@ -24,19 +24,6 @@ class clip_filter:
     def process(self, symbols: ArrayLike) -> Samples: ...
 
 class _Receiver:
-    def __init__(
-        self,
-        grid: carrier_grid,
-        constellation: Constellation | index_scheme,
-        amplifier: amplifier,
-        iterations: int = 8,
-        threads: int = 1,
-        *,
-        weights: Complexes | None = None,
-        weight_ranges: Sequence[tuple[int, int]] | None = None,
-        rounds: int = 1,
-        model_fft_len: int | None = None,
-    ) -> None: ...
     def process(
         self, received: ArrayLike, channel: ArrayLike | None = None, first_symbol: int = 0
     ) -> Samples: ...
@@ -49,8 +36,100 @@ class _Receiver:
     ) -> Samples: ...
     def iterations_run(self) -> int: ...
 
-class cnc_receiver(_Receiver): ...
-class dar_receiver(_Receiver): ...
+class _Cancelling(_Receiver):
+    def __init__(
+        self,
+        grid: carrier_grid,
+        constellation: Constellation | index_scheme,
+        amplifier: amplifier,
+        iterations: int = 8,
+        threads: int = 1,
+        *,
+        weights: Complexes | None = None,
+        weight_ranges: Sequence[tuple[int, int]] | None = None,
+        rounds: int = 1,
+        model_fft_len: int | None = None,
+        hoc: hoc_polynomial | None = None,
+    ) -> None: ...
+
+class cnc_receiver(_Cancelling): ...
+class dar_receiver(_Cancelling): ...
+
+class ep_receiver(_Receiver):
+    def __init__(
+        self,
+        grid: carrier_grid,
+        constellation: Constellation,
+        amplifier: amplifier,
+        iterations: int = 12,
+        noise_variance: float | None = None,
+        threads: int = 1,
+        *,
+        weights: Complexes | None = None,
+        model_fft_len: int | None = None,
+    ) -> None: ...
+    def detail(
+        self, received: ArrayLike, channel: ArrayLike | None = None, first_symbol: int = 0
+    ) -> tuple[Samples, NDArray[np.float32], NDArray[np.float32]]: ...
+
+class hoc_receiver:
+    def __init__(self, model: hoc_polynomial) -> None: ...
+    def process(self, received: ArrayLike, channel: ArrayLike | None = None) -> Samples: ...
+
+class ldpc_encoder:
+    def __init__(self, code: nr_ldpc, bits_per_symbol: int = 1) -> None: ...
+    def encode(self, bits: ArrayLike) -> NDArray[np.uint8]: ...
+
+class ldpc_decoder:
+    def __init__(
+        self, code: nr_ldpc, bits_per_symbol: int = 1, iterations: int = 50, calibrated: bool = True
+    ) -> None: ...
+    def decode(
+        self, llrs: ArrayLike
+    ) -> tuple[NDArray[np.uint8], NDArray[np.bool_], NDArray[np.int32]]: ...
+
+class soft_demapper:
+    def __init__(
+        self, grid: carrier_grid, constellation: Constellation, noise_variance: float
+    ) -> None: ...
+    def demap(
+        self, symbols: ArrayLike, channel: ArrayLike | None = None
+    ) -> NDArray[np.float32]: ...
+
+class coded_mapper:
+    def __init__(self, grid: carrier_grid, constellation: Constellation, code: nr_ldpc) -> None: ...
+    @property
+    def symbols_per_block(self) -> int: ...
+    @property
+    def places(self) -> NDArray[np.uint32]: ...
+    def map(self, bits: ArrayLike, first_symbol: int = 0) -> Samples: ...
+
+class coded_receiver:
+    def __init__(
+        self,
+        grid: carrier_grid,
+        constellation: Constellation,
+        amplifier: amplifier | Sequence[amplifier],
+        code: nr_ldpc,
+        noise_variance: float,
+        iterations: int = 12,
+        threads: int = 1,
+        *,
+        decoder_iterations: int = 50,
+        in_loop: bool = True,
+        antennas: int | None = None,
+        exact: bool = False,
+        model_fft_len: int | None = None,
+    ) -> None: ...
+    def process(
+        self,
+        received: ArrayLike,
+        channel: ArrayLike | None = None,
+        precoder: ArrayLike | None = None,
+        noise_variance: float | None = None,
+        first_symbol: int = 0,
+    ) -> tuple[NDArray[np.uint8], NDArray[np.bool_]]: ...
+    def iterations_run(self) -> int: ...
 
 class ofdm_modulator:
     def __init__(

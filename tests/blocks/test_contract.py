@@ -85,7 +85,8 @@ def test_tags_go_to_the_matching_item(entry, max_items, rng):
     result = run(entry, entry.input.random(rng, 900), tags=tags, max_items=max_items)
     if each_in != each_out:
         offsets = [offset // each_in * each_out for offset in offsets]
-    assert result.tags == [(offset, f"tag {k}") for k, offset in enumerate(offsets)]
+    passed = [(offset, key) for offset, key in result.tags if key != entry.own_tag]
+    assert passed == [(offset, f"tag {k}") for k, offset in enumerate(offsets)]
 
 
 @every("changes")
@@ -150,7 +151,12 @@ def allocations(tmp_path_factory):
     return counts
 
 
-@every_block
+@pytest.mark.parametrize(
+    "entry",
+    # That one trains, in Python.
+    [entry for entry in BLOCKS if entry.name != "hoc_preamble_receiver_vcvc"],
+    ids=lambda entry: entry.name,
+)
 def test_work_allocates_nothing(entry, allocations):
     assert allocations[entry.name] == 0
 

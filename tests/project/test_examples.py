@@ -30,7 +30,8 @@ def run(tmp_path):
         script, picture = tmp_path / f"{name}.py", tmp_path / f"{name}.png"
         subprocess.run(
             [sys.executable, ROOT / "tests/support/run_example.py", script, picture, *settings],
-            env=os.environ | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(tmp_path)},
+            env=os.environ
+            | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(tmp_path), "PYTHONFAULTHANDLER": "1"},
             check=True,
             timeout=120,
         )
@@ -128,6 +129,29 @@ def test_oam_antennas(run):
     assert evm_db(plots["symbols.0"], 16) < -22
     cycles, density = signal.welch(plots["spectrum.0"], return_onesided=False)
     assert density[abs(cycles) > 0.2].max() < 1e-4 * density.max()
+
+
+def test_expectation_propagation(run):
+    plots = run("expectation_propagation", "ebn0_db=13.5")
+    cnc, ep = (plots[f"rates.{port}"][-5:].mean() for port in range(2))
+    assert ep < declip.theory.qam_ber(64, 13.5 + 10 * np.log10(6)) < cnc / 4
+
+
+def test_higher_order_combining(run):
+    plots = run("higher_order_combining", "ebn0_db=45")
+    assert max(evm_db(plots[f"{name}_plot.0"]) for name in ("lc", "hoc")) < -24
+
+
+def test_coded_link(run):
+    plots = run("coded_link", "ebn0_db=8.75")
+    assert plots["rates.0"][-5:].mean() > 0.02
+    assert plots["rates.1"][-5:].mean() == 0
+
+
+def test_ldpc_fec_api(run):
+    plots = run("ldpc_fec_api")
+    assert evm_db(plots["plot.0"]) > -21
+    assert plots["rates.0"][-10:].max() == 0
 
 
 def edited_example(folder, name, block, state="enabled", **parameters):

@@ -32,6 +32,7 @@ def test_sun_and_ochiai_reproduce(tmp_path):
         ("wachowiak", "table3 fig4 fig5 fig13 fig15 fig16"),
         ("kamiya", "fig4 fig10"),
         ("basar", "table1 fig2 fig6"),
+        ("kryszkiewicz", "terms"),
     ],
 )
 def test_a_sample_of_a_longer_paper_reproduces(paper, figures, tmp_path):

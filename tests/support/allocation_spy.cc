@@ -25,6 +25,9 @@ void notice()
         // The meters call this when they start and stop, and never in work().
         if (place.dli_sname && std::strstr(place.dli_sname, "set_relative_rate"))
             break;
+        // A tag takes memory from the runtime, whoever adds it.
+        if (place.dli_sname && std::strstr(place.dli_sname, "add_item_tag"))
+            break;
         if (std::strstr(place.dli_fname, "libgnuradio-declip")) {
             ++count;
             break;

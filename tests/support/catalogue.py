@@ -44,6 +44,8 @@ class Entry:
 
     # The second input, for a block that needs one.
     reference: Port | None = None
+    # The key of a tag that the block adds.
+    own_tag: str | None = None
 
     def references(self, items):
         """The other inputs for these items of the first. They are the same on every call."""
@@ -81,6 +83,12 @@ _OTHER_SCHEME = {"scheme": declip.oam_im_scheme(8, 2, 4, angles_rad=0.7)}
 _ONE_MODE = {"modes": 1, "constellation": QAM, "amplifier": LIMITER, "samples_per_symbol": 1}
 _ONE_MODE_REFUSED = {"modes": -8, "oversampling": 0.5, "samples_per_symbol": -1, "roll_off": 1.5}
 
+_CODE = declip.nr_ldpc(200, 360)
+_BLOCK_BITS, _BLOCK = Port(200, dtype=np.uint8), Port(2, 48)
+_FEW, _FEW_GRID = Port(1, 4), declip.carrier_grid(16, range(-2, 2))
+_HOC3, _HOC5 = (declip.train_lc_hoc(_FEW_GRID, QAM, LIMITER, order, 500) for order in (3, 5))
+_PREAMBLE = signals.noise(np.random.default_rng(4), (14, 2))
+
 
 def _meter(name, arguments, refused, port=_SAMPLES, reading=_READING, reference=None):
     arguments, refused = arguments | {"window": port.items}, refused | {"window": -7}
@@ -114,6 +122,69 @@ BLOCKS = [
             _RECEIVER_CHANGES | _OTHER_QAM,
         )
         for name, threads in (("cnc_receiver_vcvc", 2), ("dar_receiver_vcvc", 1))
+    ),
+    Entry(
+        "ep_receiver_vcvc",
+        _LINK | {"threads": 2},
+        _CARRIERS,
+        _CARRIERS,
+        {key: value for key, value in _RECEIVER_REFUSED.items() if key != "rounds"}
+        | {"noise_variance": -0.5},
+        {key: value for key, value in _RECEIVER_CHANGES.items() if key != "rounds"}
+        | {"noise_variance": 0.3}
+        | _OTHER_QAM,
+    ),
+    Entry("hoc_receiver_vcvc", {"model": _HOC3}, _FEW, _FEW, {"model": None}, {"model": _HOC5}),
+    Entry(
+        "hoc_preamble_receiver_vcvc",
+        {"preamble": _PREAMBLE, "carriers": [0, 1], "order": 3, "frame_len": 1},
+        Port(15, 2),
+        Port(1, 2),
+        {"order": 4, "frame_len": -1, "preamble": [1, 2, 3]},
+        {"order": 5},
+    ),
+    Entry(
+        "coded_mapper_bvc",
+        _MAPPING | {"code": _CODE},
+        _BLOCK_BITS,
+        _BLOCK,
+        {"constellation": None},
+        _OTHER_QAM,
+    ),
+    Entry(
+        "coded_receiver_vcb",
+        _LINK | {"code": _CODE, "noise_variance": 0.05, "iterations": 3, "threads": 2},
+        _BLOCK,
+        _BLOCK_BITS,
+        _ARRAY_REFUSED
+        | {
+            "constellation": None,
+            "noise_variance": -0.5,
+            "iterations": -1,
+            "decoder_iterations": -3,
+            "threads": -2,
+            "antennas": -1,
+            "channel": [1, 2],
+        },
+        {
+            "amplifier": declip.rapp(1.0, 3.0),
+            "noise_variance": 0.5,
+            "iterations": 0,
+            "decoder_iterations": 1,
+            "in_loop": False,
+            "channel": WEIGHTS,
+            "precoder": WEIGHTS,
+        }
+        | _OTHER_QAM,
+        own_tag="crc_ok",
+    ),
+    Entry(
+        "soft_demapper_vcf",
+        _MAPPING | {"noise_variance": 0.1},
+        _CARRIERS,
+        Port(BITS, dtype=np.float32),
+        {"constellation": None, "noise_variance": -0.5},
+        _OTHER_QAM | {"noise_variance": 0.5},
     ),
     *(
         Entry(name, {"grid": GRID, "cp_len": 16}, *ports, _MODEM_REFUSED, {"signal_power": 0.25})

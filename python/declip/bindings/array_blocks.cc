@@ -6,17 +6,6 @@
 namespace gr::declip::bindings {
 namespace {
 
-void set_link(mcnc_receiver_vcvc& block,
-              const optional_matrix& channel,
-              const optional_matrix& precoder)
-{
-    const std::vector<gr_complex> taps = flatten("channel", channel, block.array());
-    if (precoder)
-        block.set_link(taps, flatten("precoder", precoder, block.array()));
-    else
-        block.set_channel(taps);
-}
-
 auto make_transmitter(const carrier_grid& grid,
                       const one_or_many& amplifier,
                       const array<gr_complex>& precoder,
@@ -36,24 +25,9 @@ auto make_transmitter(const carrier_grid& grid,
 
 void bind_array_blocks(py::module_& module)
 {
-    block_class<array_block, gr::sync_block>(
-        module, "array_block", "A block that runs a precoded array's distortion model.")
-        .def(
-            "set_amplifier",
-            [](array_block& block, const one_or_many& amplifier) {
-                block.set_amplifier(as_list(amplifier));
-            },
-            "amplifier"_a,
-            unlocked)
-        .def("set_ibo_db", &array_block::set_ibo_db, "ibo_db"_a, unlocked)
-        .def(
-            "set_precoder",
-            [](array_block& block, const optional_matrix& precoder) {
-                const std::vector<gr_complex> values = flatten("precoder", precoder, block.array());
-                const py::gil_scoped_release released;
-                block.set_precoder(values);
-            },
-            "precoder"_a);
+    block_class<array_block, gr::sync_block> base(
+        module, "array_block", "A block that runs a precoded array's distortion model.");
+    def_array_setters(base);
 
     block_class<array_clip_filter_vcvc, array_block>(
         module,
@@ -78,24 +52,13 @@ is taken to use MRT. Until the block has a channel it logs an error and outputs 
            const optional_matrix& channel,
            const optional_matrix& precoder) {
             const mcnc::sptr block = mcnc::make(settings);
-            set_link(*block, channel, precoder);
+            set_link<mcnc>(*block, channel, precoder);
             return block;
         },
         "channel"_a = py::none(),
         "precoder"_a = py::none());
-    bound
-        .def("set_channel",
-             &set_link,
-             "channel"_a,
-             "precoder"_a = py::none(),
-             "A precoder, if given, changes at the same symbol.")
-        .def("set_constellation", &mcnc::set_constellation, "constellation"_a, unlocked)
-        .def("set_model_error_db", &mcnc::set_model_error_db, "model_error_db"_a, unlocked)
-        .def("iterations", &mcnc::iterations)
-        .def("set_iterations", &mcnc::set_iterations, "iterations"_a, unlocked)
-        .def("threads", &mcnc::threads)
-        .def("set_threads", &mcnc::set_threads, "threads"_a, unlocked)
-        .def("iterations_run", &mcnc::iterations_run)
+    def_link_setters(bound);
+    bound.def("set_model_error_db", &mcnc::set_model_error_db, "model_error_db"_a, unlocked)
         .def("groups", &mcnc::groups, "The transform pairs of an iteration, for the last symbol.");
 }
 

@@ -48,6 +48,58 @@ flatten(const char* name, const optional_matrix& values, const kernel::array_set
     return { values->data(), values->data() + values->size() };
 }
 
+template <class Class>
+void def_array_setters(Class& bound)
+{
+    using block = typename Class::type;
+    bound
+        .def(
+            "set_amplifier",
+            [](block& self, const one_or_many& amplifier) {
+                self.set_amplifier(as_list(amplifier));
+            },
+            "amplifier"_a,
+            unlocked)
+        .def("set_ibo_db", &block::set_ibo_db, "ibo_db"_a, unlocked)
+        .def(
+            "set_precoder",
+            [](block& self, const optional_matrix& precoder) {
+                const std::vector<gr_complex> values = flatten("precoder", precoder, self.array());
+                const py::gil_scoped_release released;
+                self.set_precoder(values);
+            },
+            "precoder"_a);
+}
+
+template <class Block>
+void set_link(Block& block, const optional_matrix& channel, const optional_matrix& precoder)
+{
+    const std::vector<gr_complex> taps = flatten("channel", channel, block.array());
+    if (precoder)
+        block.set_link(taps, flatten("precoder", precoder, block.array()));
+    else
+        block.set_channel(taps);
+}
+
+//! What the iterative receivers behind an array share.
+template <class Class>
+void def_link_setters(Class& bound)
+{
+    using block = typename Class::type;
+    bound
+        .def("set_channel",
+             &set_link<block>,
+             "channel"_a,
+             "precoder"_a = py::none(),
+             "A precoder, if given, changes at the same symbol.")
+        .def("set_constellation", &block::set_constellation, "constellation"_a, unlocked)
+        .def("iterations", &block::iterations)
+        .def("set_iterations", &block::set_iterations, "iterations"_a, unlocked)
+        .def("threads", &block::threads)
+        .def("set_threads", &block::set_threads, "threads"_a, unlocked)
+        .def("iterations_run", &block::iterations_run);
+}
+
 //! Gives the MCNC block and its kernel the same first arguments.
 template <class... More, class Class, class Make, class... Keywords>
 void def_mcnc_init(Class& bound, Make make, const Keywords&... keywords)

@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/declip/constellation.h>
+#include <gnuradio/declip/kernel/ep_receiver.h>
 #include <gnuradio/declip/kernel/multipath_channel.h>
 #include <gnuradio/declip/kernel/receiver.h>
 
@@ -69,9 +70,10 @@ void def_receiver_init(Class& bound, kernel::cancellation method, Make make, con
                                       const optional_ranges& weight_ranges,
                                       int rounds,
                                       std::optional<int> model_fft_len,
+                                      const kernel::hoc_model::sptr& hoc,
                                       More... more) {
                   const kernel::receiver_options options{
-                      { or_empty(weights), rounds, model_fft_len }, or_empty(weight_ranges)
+                      { or_empty(weights), rounds, model_fft_len }, or_empty(weight_ranges), hoc
                   };
                   kernel::receiver_settings settings(
                       method, grid, {}, amplifier, iterations, threads, options);
@@ -91,7 +93,55 @@ void def_receiver_init(Class& bound, kernel::cancellation method, Make make, con
               "weight_ranges"_a = py::none(),
               "rounds"_a = 1,
               "model_fft_len"_a = py::none(),
+              "hoc"_a = py::none(),
               extra...);
+}
+
+//! The same for expectation propagation.
+template <class... More, class Class, class Make, class... Extra>
+void def_ep_init(Class& bound, Make make, const Extra&... extra)
+{
+    bound.def(py::init([make](const carrier_grid& grid,
+                              const digital::constellation_sptr& constellation,
+                              const kernel::amplifier::sptr& amplifier,
+                              int iterations,
+                              std::optional<double> noise_variance,
+                              int threads,
+                              const optional_taps& weights,
+                              std::optional<int> model_fft_len,
+                              More... more) {
+                  // GCC 12 destroys a nested aggregate twice if a later initialiser throws.
+                  const std::vector<gr_complex> points = labelled_points(constellation);
+                  return make({ { grid, amplifier, { or_empty(weights), 1, model_fft_len } },
+                                points,
+                                iterations,
+                                noise_variance,
+                                threads },
+                              more...);
+              }),
+              "grid"_a,
+              "constellation"_a,
+              "amplifier"_a,
+              "iterations"_a = 12,
+              "noise_variance"_a = py::none(),
+              "threads"_a = 1,
+              py::kw_only(),
+              "weights"_a = py::none(),
+              "model_fft_len"_a = py::none(),
+              extra...);
+}
+
+//! For a block that takes one tap a carrier.
+template <class Class>
+void def_channel(Class& bound)
+{
+    using block = typename Class::type;
+    bound.def("channel", &block::channel);
+    bound.def(
+        "set_channel",
+        [](block& self, const optional_taps& channel) { self.set_channel(or_empty(channel)); },
+        "channel"_a,
+        unlocked);
 }
 
 //! Gives the fading block and its kernel the same arguments.
@@ -125,6 +175,8 @@ void def_multipath_init(Class& bound, Make make)
 }
 
 void bind_array_blocks(py::module_& module);
+void bind_coding(py::module_& module);
+void bind_hoc(py::module_& module);
 void bind_measurement(py::module_& module);
 void bind_models(py::module_& module);
 void bind_oam_blocks(py::module_& module);

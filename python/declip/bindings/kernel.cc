@@ -8,89 +8,10 @@
 #include <gnuradio/declip/kernel/ofdm.h>
 #include <gnuradio/declip/kernel/symbol_mapper.h>
 
-#include <atomic>
-
 namespace gr::declip::bindings {
 namespace {
 
 using namespace kernel;
-
-template <cancellation Method>
-struct guarded_receiver : guarded<receiver> {
-    using guarded::guarded;
-    std::atomic<size_t> iterations_run{ 0 };
-};
-
-//! A pointer to each symbol's channel.
-std::vector<const gr_complex*>
-channel_rows(const complex_array& channel, size_t symbols, size_t carriers)
-{
-    const size_t rows = count_rows("channel", channel, carriers);
-    if (rows != 1 && rows != symbols)
-        refuse("channel has ",
-               rows,
-               " rows; it must have 1, or one for each of the ",
-               symbols,
-               " symbols");
-    std::vector<const gr_complex*> channels;
-    for (size_t i = 0; i < symbols; ++i)
-        channels.push_back(channel.data() + i % rows * carriers);
-    return channels;
-}
-
-template <cancellation Method>
-py::array_t<gr_complex> trace(guarded_receiver<Method>& self,
-                              const complex_array& received,
-                              const std::vector<int>& iterations,
-                              const std::optional<complex_array>& channel,
-                              uint64_t first_symbol)
-{
-    const size_t carriers = self.kernel.settings().link.grid.size();
-    const size_t symbols = count_rows("received", received, carriers);
-    std::vector<const gr_complex*> channels;
-    if (channel)
-        channels = channel_rows(*channel, symbols, carriers);
-    std::vector<py::ssize_t> shape = shape_of(received);
-    shape.insert(shape.begin(), iterations.size());
-    return self.template run<gr_complex>(received, symbols, shape, [&](auto... buffers) {
-        self.iterations_run += self.kernel.trace(
-            buffers..., iterations, first_symbol, channel ? channels.data() : nullptr);
-    });
-}
-
-template <cancellation Method>
-py::array receive(guarded_receiver<Method>& self,
-                  const complex_array& received,
-                  const std::optional<complex_array>& channel,
-                  uint64_t first_symbol)
-{
-    return trace(self, received, { self.kernel.settings().iterations }, channel, first_symbol)
-        .reshape(shape_of(received));
-}
-
-template <cancellation Method>
-void bind_receiver(py::module_& module, const char* name, const char* summary)
-{
-    using self_type = guarded_receiver<Method>;
-    py::class_<self_type> bound(module, name, summary);
-    def_receiver_init(
-        bound, Method, [](const auto& settings) { return std::make_unique<self_type>(settings); });
-    bound
-        .def("process",
-             &receive<Method>,
-             "received"_a,
-             "channel"_a = py::none(),
-             "first_symbol"_a = 0,
-             "Soft symbols. The channel is one row for all symbols, or a row for each.")
-        .def("trace",
-             &trace<Method>,
-             "received"_a,
-             "iterations"_a,
-             "channel"_a = py::none(),
-             "first_symbol"_a = 0,
-             "The soft symbols after each of a rising list of iteration counts, from one pass.")
-        .def("iterations_run", [](const self_type& self) { return self.iterations_run.load(); });
-}
 
 void bind_distortion(py::module_& module)
 {
@@ -136,9 +57,6 @@ void bind_distortion(py::module_& module)
                     });
             },
             "symbols"_a);
-
-    bind_receiver<cancellation::cnc>(module, "cnc_receiver", "The kernel of cnc_receiver_vcvc.");
-    bind_receiver<cancellation::dar>(module, "dar_receiver", "The kernel of dar_receiver_vcvc.");
 }
 
 template <class Kernel>
@@ -245,6 +163,8 @@ PYBIND11_MODULE(kernel, module)
     py::module_::import("gnuradio.declip._native");
     module.doc() = "The blocks' signal processing on NumPy arrays, with the GIL released.";
     bind_distortion(module);
+    bind_receivers(module);
+    bind_coding_kernels(module);
     bind_ofdm(module);
     bind_mapper(module);
     bind_array(module);

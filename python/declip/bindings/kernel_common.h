@@ -58,6 +58,38 @@ inline py::ssize_t count_symbols(const char* name, const py::array& stream, size
     return stream.size() / length;
 }
 
+//! A pointer to each symbol's row of `values`, which has one for all or one for each. Or none.
+inline std::vector<const gr_complex*> row_for_each(const char* name,
+                                                   const std::optional<complex_array>& values,
+                                                   size_t symbols,
+                                                   size_t length)
+{
+    std::vector<const gr_complex*> rows(symbols);
+    if (!values)
+        return rows;
+    const size_t given = values->size() / length;
+    if (values->size() % length != 0 || (given != 1 && given != symbols))
+        refuse(name,
+               " has ",
+               1.0 * values->size() / length,
+               " rows; it must have 1, or one for each of the ",
+               symbols,
+               " symbols");
+    for (size_t i = 0; i < symbols; ++i)
+        rows[i] = values->data() + i % given * length;
+    return rows;
+}
+
+inline std::vector<const gr_complex*>
+channel_rows(const std::optional<complex_array>& channel, size_t symbols, size_t carriers)
+{
+    if (channel)
+        count_rows("channel", *channel, carriers);
+    return row_for_each("channel", channel, symbols, carriers);
+}
+
+void bind_coding_kernels(py::module_& module);
+void bind_receivers(py::module_& module);
 void bind_array(py::module_& module);
 void bind_oam(py::module_& module);
 void bind_simulation(py::module_& module);

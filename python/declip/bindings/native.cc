@@ -11,6 +11,7 @@ PYBIND11_MODULE(_native, module)
     // These register the base classes of our blocks, and the constellations.
     py::module_::import("gnuradio.gr");
     py::module_::import("gnuradio.digital");
+    py::module_::import("gnuradio.fec");
 
     module.attr("__version__") = DECLIP_VERSION;
     module.def(
@@ -22,8 +23,10 @@ PYBIND11_MODULE(_native, module)
                "Use one of simd_targets(), or by default the best. Call it before making blocks.");
     bind_models(module);
     bind_oam_models(module);
+    bind_hoc(module);
     bind_blocks(module);
     bind_oam_blocks(module);
     bind_array_blocks(module);
+    bind_coding(module);
     bind_measurement(module);
 }

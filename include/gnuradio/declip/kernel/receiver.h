@@ -2,6 +2,7 @@
 #pragma once
 
 #include <gnuradio/declip/kernel/distortion_settings.h>
+#include <gnuradio/declip/kernel/hoc.h>
 #include <gnuradio/declip/kernel/index_modulation.h>
 
 #include <utility>
@@ -20,6 +21,8 @@ struct receiver_options {
     distortion_options distortion;
     //! Ranges that each have an unknown complex gain before the amplifier in every symbol.
     std::vector<carrier_range> weight_ranges;
+    //! If set, it makes the first estimate from the equalised input.
+    hoc_model::sptr hoc = nullptr;
 };
 
 struct DECLIP_API receiver_settings {
@@ -36,6 +39,7 @@ struct DECLIP_API receiver_settings {
     std::vector<gr_complex> points; //!< The constellation.
     index_scheme::sptr scheme;      //!< If set, decisions are on its whole vectors instead.
     std::vector<carrier_range> weight_ranges;
+    hoc_model::sptr hoc;
     int iterations;
     int threads;
 };

@@ -2,6 +2,7 @@
 """The kinds of link that a scenario can describe. A new kind joins by being listed."""
 
 from .base import Link
+from .coded import CodedMimoLink, CodedOfdmLink
 from .mimo import MimoLink
 from .oam import OamLink
 from .oam_im import OamImLink
@@ -12,6 +13,8 @@ __all__ = ["LINKS", "Link"]
 LINKS: dict[str, type[Link]] = {
     "ofdm": OfdmLink,
     "mimo": MimoLink,
+    "coded-ofdm": CodedOfdmLink,
+    "coded-mimo": CodedMimoLink,
     "oam": OamLink,
     "oam-im": OamImLink,
 }

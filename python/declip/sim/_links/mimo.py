@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ... import kernel, mimo
 from ..._files import fields
+from ..._types import Samples
 from ..._units import to_db
 from . import base, mimo_channels
 from .carriers import CarrierLink
@@ -36,7 +37,7 @@ class MimoLink(CarrierLink):
 
     def __init__(self, tables: Mapping[str, Any]) -> None:
         super().__init__(tables)
-        waveform, amplifier, array, channel = (self.table(tables, name) for name in self.TABLES)
+        waveform, amplifier, array, channel = (self.table(tables, name) for name in MimoLink.TABLES)
         self._channels = mimo_channels.ChannelSource(self.grid, waveform, array, channel)
         self.antennas, self.users = self._channels.antennas, self._channels.users
         self._precoder = array.get("precoder", fields.one_of(_PRECODERS), "mrt")
@@ -69,14 +70,13 @@ class MimoLink(CarrierLink):
     def run(self, rng: np.random.Generator, blocks: int) -> NDArray[np.float64]:
         symbols = []
         for _ in range(blocks):
-            downlink = self._transmit(rng)
+            downlink = self.transmit(rng, self.draw_symbols(rng, self.users)[:, None])
             soft = np.concatenate([rx.receive(downlink) for rx in self.receivers.values()])
             symbols.append(self.count(soft, downlink.sent[0]))
         return np.concatenate(symbols, axis=1)
 
-    def _transmit(self, rng: np.random.Generator) -> Downlink:
-        """Send one symbol. The user that is measured comes first."""
-        sent = self.draw_symbols(rng, self.users)[:, None]
+    def transmit(self, rng: np.random.Generator, sent: Samples) -> Downlink:
+        """Send one symbol for each user. The user that is measured comes first."""
         channels = self._channels.draw(rng)
         if self._user:
             channels = np.roll(channels, -self._user, 0)
@@ -88,13 +88,15 @@ class MimoLink(CarrierLink):
         if self._csi_error:
             gains = self._transmitter.propagate(sent[:, :0], known[0], precoder)[1]
 
-        noise = np.zeros_like(clean)
+        noise, level = np.zeros_like(clean), 0.0
         if self.level:
             # Eq. 18: the level refers to this symbol's own channel.
             signal = gains[0] if self.level[0] == "ebn0_db" else clean
-            power = np.mean(np.abs(signal) ** 2, dtype=np.float64)
-            noise = kernel.add_noise(noise, float(power) / self.snr, base.draw_seed(rng))
-        return Downlink(sent, known[0], precoder, gains[0], clean + noise, undistorted + noise)
+            level = float(np.mean(np.abs(signal) ** 2, dtype=np.float64)) / self.snr
+            noise = kernel.add_noise(noise, level, base.draw_seed(rng))
+        return Downlink(
+            sent, known[0], precoder, gains[0], clean + noise, undistorted + noise, level
+        )
 
     def theory(self, metric: str) -> dict[str, float]:
         is_flat = self._channels.propagation in ("los", "two-path") and not self._csi_error

@@ -37,6 +37,15 @@ class Downlink:
     gain: Samples
     received: Samples
     undistorted: Samples
+    noise_power: float
+
+
+def lone_gains(link: MimoLink, model_fft_len: int | None) -> Samples:
+    """Return each carrier's Bussgang gain in a link of one antenna."""
+    powers = np.full(len(link.grid), link.amplifier.input_power / len(link.grid))
+    length = model_fft_len or link.grid.fft_len
+    cycles = signed_carriers(link.grid.carriers, link.grid.fft_len) / length
+    return link.amplifier.bussgang_gains(cycles, powers).astype(np.complex64)
 
 
 def _equalising(signal: str, link: MimoLink, table: fields.Fields) -> Receiver[Downlink]:
@@ -51,9 +60,7 @@ def _cnc(link: MimoLink, table: fields.Fields) -> Receiver[Downlink]:
     cnc = kernel.cnc_receiver(
         link.grid, link.constellation, link.amplifier, counts[-1], model_fft_len=length
     )
-    powers = np.full(len(link.grid), link.amplifier.input_power / len(link.grid))
-    cycles = signed_carriers(link.grid.carriers, link.grid.fft_len) / (length or link.grid.fft_len)
-    own_gains = link.amplifier.bussgang_gains(cycles, powers).astype(np.complex64)
+    own_gains = lone_gains(link, length)
     return Receiver(counts, lambda down: cnc.trace(down.received, counts, down.gain / own_gains))
 
 

@@ -4,34 +4,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
+from functools import lru_cache, partial
 from typing import TYPE_CHECKING, Any
-
-import numpy as np
 
 from ... import kernel, theory
 from ..._files import fields
 from ..._native import polynomial_amplifier
 from ..._types import Samples
+from . import ofdm_hoc
 from .base import DEFAULT_ITERATIONS, Receiver, ReceiverKind, read_iterations
 
 if TYPE_CHECKING:
-    from .ofdm import OfdmLink
-
-
-@dataclass(frozen=True)
-class Transmission:
-    """Rows of carriers at each stage of the link. `channel` is None without fading."""
-
-    sent: Samples
-    distorted: Samples
-    received: Samples
-    channel: Samples | None
-
-    def __getitem__(self, rows: slice) -> Transmission:
-        channel = None if self.channel is None else self.channel[rows]
-        return Transmission(self.sent[rows], self.distorted[rows], self.received[rows], channel)
+    from .ofdm import OfdmLink, Transmission
 
 
 def _cancelling(
@@ -44,27 +28,46 @@ def _cancelling(
     counts = table.get("iterations", read_iterations, default)
     options = link.model_options.copy()
     options["model_fft_len"] = table.get("model_fft_len", fields.whole, options["model_fft_len"])
-    receiver = make(link.grid, link.constellation, link.amplifier, counts[-1], **options)
-    return Receiver(counts, lambda tx: receiver.trace(tx.received, counts, tx.channel), bounds)
+    arguments = link.grid, link.constellation, link.amplifier, counts[-1]
+    receiver_for = lru_cache(1)(lambda model: make(*arguments, hoc=model, **options))
+    receiver_for(None)
+    first = table.get("first_decisions", fields.one_of(ofdm_hoc.KINDS), None)
+    if not first and (stray := [key for key in ofdm_hoc.KEYS if key in table]):
+        raise ValueError(f"a receiver has {stray[0]}, which needs first_decisions")
+    source = ofdm_hoc.model_source(first, link, table) if first else lambda tx: None
+
+    def receive(tx: Transmission) -> Samples:
+        return receiver_for(source(tx)).trace(tx.received, counts, tx.channel)
+
+    return Receiver(counts, receive, {} if first else bounds)
+
+
+def _ep(link: OfdmLink, table: fields.Fields) -> Receiver[Transmission]:
+    counts = table.get("iterations", read_iterations, [12])
+    if link.model_options["rounds"] != 1:
+        fields.refuse("amplifier.rounds", link.model_options["rounds"], '1 for a receiver "ep"')
+    is_told = table.get("noise", fields.one_of(("known", "estimated")), "known") == "known"
+    receiver = kernel.ep_receiver(
+        link.grid,
+        link.constellation,
+        link.amplifier,
+        counts[-1],
+        link.noise_power if is_told else None,
+        model_fft_len=table.get("model_fft_len", fields.whole, link.model_fft_len),
+    )
+    return Receiver(counts, lambda tx: receiver.trace(tx.received, counts, tx.channel))
 
 
 def _undistorted(link: OfdmLink, table: fields.Fields) -> Receiver[Transmission]:
-    """The same data, fading and noise behind a linear amplifier, at the same SNR or Eb/N0."""
     equalizer = kernel.cnc_receiver(link.grid, link.constellation, polynomial_amplifier([1]), 0)
-
-    def receive(tx: Transmission) -> Samples:
-        channel = np.complex64(1) if tx.channel is None else tx.channel
-        noise = (tx.received - channel * tx.distorted) / np.float32(np.sqrt(link.signal_power))
-        return equalizer.trace(channel * tx.sent + noise, [0], tx.channel)
-
-    return Receiver([0], receive)
+    return Receiver([0], lambda tx: equalizer.trace(link.undistorted(tx), [0], tx.channel))
 
 
 _KEYS = ("iterations", "model_fft_len")
 RECEIVERS = {
     "none": ReceiverKind((), partial(_cancelling, kernel.cnc_receiver, {}, [0])),
     "cnc": ReceiverKind(
-        _KEYS,
+        (*_KEYS, "first_decisions", *ofdm_hoc.KEYS),
         partial(
             _cancelling, kernel.cnc_receiver, {"FD bound": theory.fd_bound}, DEFAULT_ITERATIONS
         ),
@@ -75,5 +78,10 @@ RECEIVERS = {
             _cancelling, kernel.dar_receiver, {"TD bound": theory.td_bound}, DEFAULT_ITERATIONS
         ),
     ),
+    "ep": ReceiverKind((*_KEYS, "noise"), _ep),
+    **{
+        kind: ReceiverKind(ofdm_hoc.KEYS, partial(ofdm_hoc.combining, kind))
+        for kind in ofdm_hoc.KINDS
+    },
     "undistorted": ReceiverKind((), _undistorted),
 }

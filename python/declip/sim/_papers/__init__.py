@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The papers' figures, as scenarios and the values to expect. A paper joins by being listed."""
 
-from . import basar, kamiya, sun_ochiai, wachowiak
+from . import basar, kamiya, kryszkiewicz, sun_ochiai, wachowiak
 from .figures import Paper
 
 PAPERS: dict[str, Paper] = {
@@ -9,4 +9,5 @@ PAPERS: dict[str, Paper] = {
     "wachowiak": wachowiak.PAPER,
     "kamiya": kamiya.PAPER,
     "basar": basar.PAPER,
+    "kryszkiewicz": kryszkiewicz.PAPER,
 }

@@ -4,7 +4,7 @@
 from pathlib import Path
 
 from ..figures import Paper
-from . import analysis, error_rates, trends
+from . import analysis, coded, error_rates, trends
 
 PAPER = Paper(
     'M. Wachowiak and P. Kryszkiewicz, "Clipping noise cancellation receiver for the downlink of '
@@ -19,6 +19,7 @@ PAPER = Paper(
         "fig8": error_rates.fig8,
         "fig9": error_rates.fig9,
         "fig10": error_rates.fig10,
+        "fig11": coded.fig11,
         "fig12": trends.fig12,
         "fig13": trends.fig13,
         "fig14": trends.fig14,

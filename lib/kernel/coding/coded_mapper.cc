@@ -1,0 +1,67 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/coding/bit_placement.h"
+#include "kernel/labels.h"
+
+#include <random>
+
+namespace gr::declip::kernel {
+
+size_t coded_settings::symbols_per_block() const
+{
+    return (code.coded_bits() - 1) / mapping.bits_per_item() + 1;
+}
+
+bit_placement::bit_placement(const coded_settings& settings)
+    : label_bits(kernel::label_bits(settings.mapping.points.size())),
+      places(settings.code.coded_bits()),
+      bits(settings.symbols_per_block() * settings.mapping.bits_per_item())
+{
+    const std::vector<int> order = bits_by_reliability(settings.mapping.points);
+    for (size_t i = 0; i < places.size(); ++i)
+        places[i] = i - i % label_bits + order[i % label_bits];
+    // Equal points would add up to a peak. The C++ standard fixes this generator's output.
+    std::mt19937 generator;
+    for (size_t i = places.size(); i < bits.size(); ++i)
+        bits[i] = generator() & 1;
+}
+
+struct coded_mapper::state {
+    explicit state(const coded_settings& settings)
+        : mapper(settings.mapping),
+          placement(settings),
+          encoder(settings.code, placement.label_bits),
+          coded(settings.code.coded_bits())
+    {
+    }
+
+    symbol_mapper mapper;
+    bit_placement placement;
+    ldpc_encoder encoder;
+    std::vector<uint8_t> coded;
+};
+
+coded_mapper::coded_mapper(coded_settings settings)
+    : d_settings(std::move(settings)), d_state(std::make_unique<state>(d_settings))
+{
+}
+
+coded_mapper::~coded_mapper() = default;
+
+const std::vector<uint32_t>& coded_mapper::places() const { return d_state->placement.places; }
+
+void coded_mapper::map(const uint8_t* bits, gr_complex* out, size_t blocks, uint64_t first_symbol)
+{
+    auto& [mapper, placement, encoder, coded] = *d_state;
+    const size_t symbols = d_settings.symbols_per_block();
+    for (size_t block = 0; block < blocks; ++block) {
+        encoder.encode(bits + block * d_settings.code.info_bits(), coded.data());
+        for (size_t i = 0; i < coded.size(); ++i)
+            placement.bits[placement.places[i]] = coded[i];
+        mapper.map(placement.bits.data(),
+                   out + block * symbols * d_settings.mapping.grid.size(),
+                   symbols,
+                   first_symbol + block * symbols);
+    }
+}
+
+} // namespace gr::declip::kernel

@@ -1,0 +1,112 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "coding_common.h"
+
+#include <gnuradio/declip/coding.h>
+
+namespace gr::declip::bindings {
+namespace {
+
+using kernel::nr_ldpc;
+
+void bind_code(py::module_& module)
+{
+    py::class_<nr_ldpc>(module, "nr_ldpc", "The LDPC coding of a 5G NR transport block.")
+        .def(py::init<int, int, std::optional<int>, int>(),
+             "info_bits"_a,
+             "coded_bits"_a,
+             py::kw_only(),
+             "base_graph"_a = py::none(),
+             "redundancy_version"_a = 0)
+        .def_property_readonly("info_bits", &nr_ldpc::info_bits)
+        .def_property_readonly("coded_bits", &nr_ldpc::coded_bits)
+        .def_property_readonly("rate", &nr_ldpc::rate)
+        .def_property_readonly("base_graph", &nr_ldpc::base_graph)
+        .def_property_readonly("redundancy_version", &nr_ldpc::redundancy_version)
+        .def_property_readonly("crc_bits", &nr_ldpc::crc_bits)
+        .def_property_readonly("code_blocks", &nr_ldpc::code_blocks)
+        .def_property_readonly("lifting_size", &nr_ldpc::lifting_size)
+        .def_property_readonly("filler_bits", &nr_ldpc::filler_bits)
+        .def("__repr__", [](const nr_ldpc& code) {
+            return py::str("nr_ldpc({}, {}, base_graph={}, redundancy_version={})")
+                .format(code.info_bits(),
+                        code.coded_bits(),
+                        code.base_graph(),
+                        code.redundancy_version());
+        });
+
+    module.def("nr_ldpc_encoder",
+               &nr_ldpc_encoder,
+               "code"_a,
+               "bits_per_symbol"_a = 1,
+               "An encoder for GNU Radio's FEC API. bits_per_symbol sets the bit interleaver.");
+    module.def(
+        "nr_ldpc_decoder",
+        &nr_ldpc_decoder,
+        "code"_a,
+        "bits_per_symbol"_a = 1,
+        "iterations"_a = kernel::default_decoder_iterations,
+        "calibrated"_a = false,
+        "A decoder for GNU Radio's FEC API. Soft bits are positive for a 1, and of any scale "
+        "unless `calibrated` says that they are true LLRs.");
+}
+
+void bind_receiver(py::module_& module)
+{
+    using block = coded_receiver_vcb;
+    py::class_<block, gr::block, gr::basic_block, block::sptr> bound(
+        module, "coded_receiver_vcb", R"(Cancels distortion from an LDPC decoder's soft symbols.
+
+The first bit of each transport block has a tag `crc_ok`. With `antennas` the link is that of
+mcnc_receiver_vcvc; without, the channel is optional and the precoder is the carriers' weights.)");
+    def_coded_init<optional_matrix, optional_matrix>(
+        bound,
+        [](const kernel::coded_receiver_settings& settings,
+           const optional_matrix& channel,
+           const optional_matrix& precoder) {
+            const block::sptr made = block::make(settings);
+            set_link<block>(*made, channel, precoder);
+            return made;
+        },
+        "channel"_a = py::none(),
+        "precoder"_a = py::none());
+    def_array_setters(bound);
+    def_link_setters(bound);
+    bound.def("set_noise_variance", &block::set_noise_variance, "noise_variance"_a, unlocked)
+        .def("set_decoder_iterations",
+             &block::set_decoder_iterations,
+             "decoder_iterations"_a,
+             unlocked)
+        .def("set_in_loop", &block::set_in_loop, "in_loop"_a, unlocked)
+        .def("symbols_per_block", &block::symbols_per_block)
+        .def("blocks_failed", &block::blocks_failed);
+}
+
+} // namespace
+
+void bind_coding(py::module_& module)
+{
+    bind_code(module);
+    bind_receiver(module);
+
+    block_class<coded_mapper_bvc>(
+        module, "coded_mapper_bvc", "Transport blocks, one bit a byte, to vectors of carriers.")
+        .def(py::init(&coded_mapper_bvc::make), "grid"_a, "constellation"_a, "code"_a)
+        .def("set_constellation", &coded_mapper_bvc::set_constellation, "constellation"_a, unlocked)
+        .def("symbols_per_block", &coded_mapper_bvc::symbols_per_block);
+
+    using demapper = soft_demapper_vcf;
+    block_class<demapper, gr::sync_interpolator, gr::sync_block> bound(
+        module, "soft_demapper_vcf", "Vectors of soft symbols to ln(P(1) / P(0)) for each bit.");
+    bound
+        .def(py::init(&demapper::make),
+             "grid"_a,
+             "constellation"_a,
+             "noise_variance"_a,
+             py::kw_only(),
+             "channel_tag"_a = "channel")
+        .def("set_constellation", &demapper::set_constellation, "constellation"_a, unlocked)
+        .def("set_noise_variance", &demapper::set_noise_variance, "noise_variance"_a, unlocked);
+    def_channel(bound);
+}
+
+} // namespace gr::declip::bindings

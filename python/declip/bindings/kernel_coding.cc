@@ -1,0 +1,204 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The coding kernels. Bits come in any shape, and go out as one row for each transport block.
+#include "coding_common.h"
+#include "kernel_common.h"
+
+#include <atomic>
+
+namespace gr::declip::bindings {
+namespace {
+
+using namespace kernel;
+using bit_array = array<uint8_t>;
+
+py::ssize_t count_blocks(const char* name, size_t size, size_t length, const char* unit)
+{
+    if (size % length != 0)
+        refuse(name,
+               " has ",
+               size,
+               " ",
+               unit,
+               "; it must have a multiple of ",
+               length,
+               ", those of a transport block");
+    return size / length;
+}
+
+py::array encode(guarded<ldpc_encoder>& self, const bit_array& bits)
+{
+    const nr_ldpc& code = self.kernel.code();
+    const py::ssize_t count = count_blocks("bits", bits.size(), code.info_bits(), "values");
+    return self.run<uint8_t>(
+        bits, count, { count, code.coded_bits() }, [&](auto in, auto out, size_t blocks) {
+            for (size_t i = 0; i < blocks; ++i)
+                self.kernel.encode(in + i * code.info_bits(), out + i * code.coded_bits());
+        });
+}
+
+py::tuple decode(guarded<ldpc_decoder>& self, const array<float>& llrs)
+{
+    const nr_ldpc& code = self.kernel.code();
+    const py::ssize_t count = count_blocks("llrs", llrs.size(), code.coded_bits(), "values");
+    py::array_t<bool> verdicts(count);
+    py::array_t<int> iterations(count);
+    bool* is_good = verdicts.mutable_data();
+    int* taken = iterations.mutable_data();
+    const auto bits = self.run<uint8_t>(
+        llrs, count, { count, code.info_bits() }, [&](auto in, auto out, size_t blocks) {
+            for (size_t i = 0; i < blocks; ++i) {
+                is_good[i] =
+                    self.kernel.decode(in + i * code.coded_bits(), out + i * code.info_bits());
+                taken[i] = self.kernel.iterations_run();
+            }
+        });
+    return py::make_tuple(bits, verdicts, iterations);
+}
+
+py::array map(guarded<coded_mapper>& self, const bit_array& bits, uint64_t first_symbol)
+{
+    const coded_settings& settings = self.kernel.settings();
+    const py::ssize_t count =
+        count_blocks("bits", bits.size(), settings.code.info_bits(), "values");
+    const py::ssize_t symbols = count * settings.symbols_per_block();
+    const py::ssize_t carriers = settings.mapping.grid.size();
+    return self.run<gr_complex>(bits, count, { symbols, carriers }, [&](auto... buffers) {
+        self.kernel.map(buffers..., first_symbol);
+    });
+}
+
+py::array
+demap(guarded<soft_demapper>& self, const complex_array& symbols, const optional_matrix& channel)
+{
+    const mapping_settings& mapping = self.kernel.settings().mapping;
+    const py::ssize_t count = count_rows("symbols", symbols, mapping.grid.size());
+    const std::vector<const gr_complex*> taps = channel_rows(channel, count, mapping.grid.size());
+    const py::ssize_t bits = count * mapping.bits_per_item();
+    return self.run<float>(symbols, count, { bits }, [&](auto... buffers) {
+        self.kernel.process(buffers..., taps.data());
+    });
+}
+
+std::vector<array_link> links_of(const coded_receiver_settings& settings,
+                                 const optional_matrix& channel,
+                                 const optional_matrix& precoder,
+                                 size_t symbols)
+{
+    static std::atomic<uint64_t> revisions{ 0 };
+    if (settings.is_array && !channel)
+        refuse("channel is None; behind an array it must be given");
+    const auto rows = [&](const char* name, const optional_matrix& values) {
+        if (values && settings.is_array)
+            check_matrices(name, *values, settings.array);
+        else if (values)
+            count_rows(name, *values, settings.array.grid.size());
+        return row_for_each(name, values, symbols, settings.array.channel_size());
+    };
+    const auto channels = rows("channel", channel), precoders = rows("precoder", precoder);
+    std::vector<array_link> links;
+    for (size_t i = 0; i < symbols; ++i) {
+        const bool is_same =
+            i > 0 && channels[i] == channels[i - 1] && precoders[i] == precoders[i - 1];
+        links.push_back(
+            { channels[i], precoders[i], is_same ? links.back().revision : ++revisions });
+    }
+    return links;
+}
+
+struct counting_receiver : guarded<coded_receiver> {
+    using guarded::guarded;
+    std::atomic<size_t> iterations_run{ 0 };
+};
+
+py::tuple receive(counting_receiver& self,
+                  const complex_array& received,
+                  const optional_matrix& channel,
+                  const optional_matrix& precoder,
+                  std::optional<double> noise_variance,
+                  uint64_t first_symbol)
+{
+    const coded_receiver_settings& settings = self.kernel.settings();
+    const size_t symbols = count_rows("received", received, settings.array.grid.size());
+    const py::ssize_t count =
+        count_blocks("received", symbols, settings.coding().symbols_per_block(), "rows");
+    const std::vector<array_link> links = links_of(settings, channel, precoder, symbols);
+    py::array_t<bool> verdicts(count);
+    bool* is_good = verdicts.mutable_data();
+    const auto bits = self.run<uint8_t>(
+        received, count, { count, settings.code.info_bits() }, [&](auto in, auto out, size_t n) {
+            self.iterations_run += self.kernel.process(
+                { in, links.data(), n, first_symbol, noise_variance }, out, is_good);
+        });
+    return py::make_tuple(bits, verdicts);
+}
+
+} // namespace
+
+void bind_coding_kernels(py::module_& module)
+{
+    py::class_<guarded<ldpc_encoder>>(module, "ldpc_encoder", "The kernel of nr_ldpc_encoder.")
+        .def(py::init<nr_ldpc, int>(), "code"_a, "bits_per_symbol"_a = 1)
+        .def("encode", &encode, "bits"_a);
+
+    py::class_<guarded<ldpc_decoder>>(module, "ldpc_decoder", "The kernel of nr_ldpc_decoder.")
+        .def(py::init<nr_ldpc, int, int, bool>(),
+             "code"_a,
+             "bits_per_symbol"_a = 1,
+             "iterations"_a = default_decoder_iterations,
+             "calibrated"_a = true)
+        .def("decode",
+             &decode,
+             "llrs"_a,
+             "For each transport block: its bits, whether its CRC is good, and its iterations.");
+
+    using mapper = guarded<coded_mapper>;
+    using points = digital::constellation_sptr;
+    py::class_<mapper>(module, "coded_mapper", "The kernel of coded_mapper_bvc.")
+        .def(py::init(
+                 [](const carrier_grid& grid, const points& constellation, const nr_ldpc& code) {
+                     return std::make_unique<mapper>(
+                         coded_settings{ { grid, labelled_points(constellation) }, code });
+                 }),
+             "grid"_a,
+             "constellation"_a,
+             "code"_a)
+        .def_property_readonly(
+            "symbols_per_block",
+            [](const mapper& self) { return self.kernel.settings().symbols_per_block(); })
+        .def_property_readonly(
+            "places",
+            [](const mapper& self) { return to_array(self.kernel.places()); },
+            "Where each coded bit lies among the bits of a transport block's symbols.")
+        .def("map", &map, "bits"_a, "first_symbol"_a = 0);
+
+    using demapper = guarded<soft_demapper>;
+    py::class_<demapper>(module, "soft_demapper", "The kernel of soft_demapper_vcf.")
+        .def(py::init([](const carrier_grid& grid, const points& constellation, double variance) {
+                 return std::make_unique<demapper>(soft_demapper::settings_type{
+                     { grid, labelled_points(constellation) }, variance });
+             }),
+             "grid"_a,
+             "constellation"_a,
+             "noise_variance"_a)
+        .def("demap", &demap, "symbols"_a, "channel"_a = py::none());
+
+    py::class_<counting_receiver> bound(
+        module, "coded_receiver", "The kernel of coded_receiver_vcb.");
+    def_coded_init(bound, [](const coded_receiver_settings& settings) {
+        return std::make_unique<counting_receiver>(settings);
+    });
+    bound
+        .def("process",
+             &receive,
+             "received"_a,
+             "channel"_a = py::none(),
+             "precoder"_a = py::none(),
+             "noise_variance"_a = py::none(),
+             "first_symbol"_a = 0,
+             "Each transport block's bits, and whether its CRC is good. The channel and the "
+             "precoder hold for all symbols, or have a first axis with one for each.")
+        .def("iterations_run",
+             [](const counting_receiver& self) { return self.iterations_run.load(); });
+}
+
+} // namespace gr::declip::bindings

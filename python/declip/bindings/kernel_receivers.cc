@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The single-antenna receivers' kernels.
+#include "kernel_common.h"
+
+#include <gnuradio/declip/kernel/symbol_mapper.h>
+
+#include <atomic>
+
+namespace gr::declip::bindings {
+namespace {
+
+using namespace kernel;
+using optional_rows = std::optional<complex_array>;
+
+//! `Name` tells apart the Python classes that share a kernel.
+template <class Kernel, int Name = 0>
+struct iterative : guarded<Kernel> {
+    using guarded<Kernel>::guarded;
+    std::atomic<size_t> iterations_run{ 0 };
+};
+
+template <class Self, class... More>
+py::array_t<gr_complex> trace(Self& self,
+                              const complex_array& received,
+                              const std::vector<int>& iterations,
+                              const optional_rows& channel,
+                              uint64_t first_symbol,
+                              More... more)
+{
+    const size_t carriers = self.kernel.settings().link.grid.size();
+    const size_t symbols = count_rows("received", received, carriers);
+    const std::vector<const gr_complex*> taps =
+        channel_rows(channel, channel ? symbols : 0, carriers);
+    std::vector<py::ssize_t> shape = shape_of(received);
+    shape.insert(shape.begin(), iterations.size());
+    return self.template run<gr_complex>(received, symbols, shape, [&](auto... buffers) {
+        self.iterations_run += self.kernel.trace(
+            buffers..., iterations, first_symbol, channel ? taps.data() : nullptr, more...);
+    });
+}
+
+template <class Self, class... More>
+py::array receive(Self& self,
+                  const complex_array& received,
+                  const optional_rows& channel,
+                  uint64_t first_symbol,
+                  More... more)
+{
+    const std::vector<int> last{ self.kernel.settings().iterations };
+    return trace(self, received, last, channel, first_symbol, more...).reshape(shape_of(received));
+}
+
+template <class Self>
+void def_iterative(py::class_<Self>& bound)
+{
+    bound
+        .def("process",
+             &receive<Self>,
+             "received"_a,
+             "channel"_a = py::none(),
+             "first_symbol"_a = 0,
+             "Soft symbols. The channel is one row for all symbols, or a row for each.")
+        .def("trace",
+             &trace<Self>,
+             "received"_a,
+             "iterations"_a,
+             "channel"_a = py::none(),
+             "first_symbol"_a = 0,
+             "The soft symbols after each of a rising list of iteration counts, from one pass.")
+        .def("iterations_run", [](const Self& self) { return self.iterations_run.load(); });
+}
+
+template <cancellation Method>
+void bind_cancelling(py::module_& module, const char* name, const char* summary)
+{
+    using self_type = iterative<receiver, static_cast<int>(Method)>;
+    py::class_<self_type> bound(module, name, summary);
+    def_receiver_init(
+        bound, Method, [](const auto& settings) { return std::make_unique<self_type>(settings); });
+    def_iterative(bound);
+}
+
+py::tuple detail(iterative<ep_receiver>& self,
+                 const complex_array& received,
+                 const optional_rows& channel,
+                 uint64_t first_symbol)
+{
+    const ep_settings& settings = self.kernel.settings();
+    count_rows("received", received, settings.link.grid.size());
+    std::vector<py::ssize_t> shape = shape_of(received);
+    shape.resize(std::max<size_t>(shape.size(), 1) - 1);
+    py::array_t<float> noise(shape);
+    shape.push_back(mapping_settings{ settings.link.grid, settings.points }.bits_per_item());
+    py::array_t<float> llrs(shape);
+    const ep_receiver::extras more{ llrs.mutable_data(), noise.mutable_data() };
+    return py::make_tuple(receive(self, received, channel, first_symbol, more), llrs, noise);
+}
+
+struct combining : guarded<hoc_receiver> {
+    explicit combining(const hoc_model::sptr& model)
+        : guarded(require_object("model", model)->carriers().size()), model(model)
+    {
+    }
+
+    hoc_model::sptr model;
+};
+
+py::array combine(combining& self, const complex_array& received, const optional_rows& channel)
+{
+    const size_t carriers = self.model->carriers().size();
+    const size_t symbols = count_rows("received", received, carriers);
+    const std::vector<const gr_complex*> taps =
+        channel_rows(channel, channel ? symbols : 0, carriers);
+    return self.run<gr_complex>(received, symbols, shape_of(received), [&](auto... buffers) {
+        self.kernel.process(*self.model, buffers..., channel ? taps.data() : nullptr);
+    });
+}
+
+} // namespace
+
+void bind_receivers(py::module_& module)
+{
+    bind_cancelling<cancellation::cnc>(module, "cnc_receiver", "The kernel of cnc_receiver_vcvc.");
+    bind_cancelling<cancellation::dar>(module, "dar_receiver", "The kernel of dar_receiver_vcvc.");
+
+    using ep = iterative<ep_receiver>;
+    py::class_<ep> bound(module, "ep_receiver", "The kernel of ep_receiver_vcvc.");
+    def_ep_init(bound, [](const ep_settings& settings) { return std::make_unique<ep>(settings); });
+    def_iterative(bound);
+    bound.def("detail",
+              &detail,
+              "received"_a,
+              "channel"_a = py::none(),
+              "first_symbol"_a = 0,
+              "The soft symbols, a row of LLRs for each symbol, and each symbol's noise variance.");
+
+    py::class_<combining>(module, "hoc_receiver", "The kernel of hoc_receiver_vcvc.")
+        .def(py::init<hoc_model::sptr>(), "model"_a)
+        .def("process", &combine, "received"_a, "channel"_a = py::none());
+}
+
+} // namespace gr::declip::bindings

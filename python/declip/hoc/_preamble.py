@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A HOC receiver that trains itself on a known preamble in its stream."""
+
+from typing import Any
+
+import numpy as np
+import pmt
+from gnuradio import gr
+from numpy.typing import ArrayLike, NDArray
+
+from .. import _native
+from .._files import fields
+from .._messages import obey_commands
+from ._model import hoc_model
+from ._terms import Carriers, frequencies_of, terms
+from ._training import require_rows, require_trainable, train_hoc
+
+
+class _Trainer(gr.basic_block):
+    """Takes each preamble out of the stream, and tags the data after it with a new model."""
+
+    def __init__(
+        self, preamble: ArrayLike, carriers: list[int], order: int, frame_len: int | None
+    ) -> None:
+        item = (np.complex64, (len(carriers),))
+        super().__init__("hoc_trainer", [item], [item])
+        self.carriers = carriers
+        self.sent = require_rows("preamble", preamble, len(carriers)).astype(np.complex64)
+        self.received = np.empty_like(self.sent)
+        self.set_order(order)
+        data = 1 << 62 if frame_len is None else fields.whole_in(1, 1 << 30)("frame_len", frame_len)
+        self.period = len(self.sent) + data
+        self.model: hoc_model | None = None
+        self.waiting: list[tuple[Any, Any]] = []
+        self.set_tag_propagation_policy(gr.TPP_DONT)
+        obey_commands(self, {"order": self.set_order})
+
+    def set_order(self, order: int) -> None:
+        require_trainable("preamble", len(self.sent), self.carriers, order)
+        self.order = int(order)
+
+    def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
+        return [1]
+
+    def general_work(self, inputs: list[NDArray[Any]], outputs: list[NDArray[Any]]) -> int:
+        first, written = self.nitems_read(0), self.nitems_written(0)
+        place, head = first % self.period, len(self.sent)
+        if place < head:
+            count = min(len(inputs[0]), head - place)
+            self.received[place : place + count] = inputs[0][:count]
+            self.waiting += [(tag.key, tag.value) for tag in self.get_tags_in_window(0, 0, count)]
+            if place + count == head:
+                self._train()
+            self.consume(0, count)
+            return 0
+
+        count = min(len(inputs[0]), len(outputs[0]), self.period - place)
+        outputs[0][:count] = inputs[0][:count]
+        for key, value in self.waiting:
+            self.add_item_tag(0, written, key, value)
+        self.waiting = []
+        for tag in self.get_tags_in_window(0, 0, count):
+            self.add_item_tag(0, tag.offset - first + written, tag.key, tag.value, tag.srcid)
+        self.consume(0, count)
+        return int(count)
+
+    def _train(self) -> None:
+        usable = np.isfinite(self.received).all(1)
+        try:
+            self.model = train_hoc(
+                self.received[usable], self.sent[usable], self.carriers, self.order
+            )
+        except (ValueError, np.linalg.LinAlgError) as error:
+            gr.logger(self.alias()).error(f"kept the last model: {error}")
+        else:
+            self.waiting.append((pmt.intern("model"), self.model.as_pmt()))
+
+
+class hoc_preamble_receiver_vcvc(gr.hier_block2):
+    """Trains on a known preamble, and gives soft symbols for the vectors that follow it.
+
+    The stream starts with the preamble, which is symbols x carriers. With `frame_len` it comes
+    again after each run of that many vectors. The input need not be equalised, but the channel
+    must hold through a frame. A tag on a preamble moves to the first vector after it. The `cmd`
+    port takes the key order.
+    """
+
+    def __init__(
+        self, preamble: ArrayLike, carriers: Carriers, order: int = 5, frame_len: int | None = None
+    ) -> None:
+        frequencies = frequencies_of(carriers)
+        vectors = gr.io_signature(1, 1, gr.sizeof_gr_complex * len(frequencies))
+        super().__init__("hoc_preamble_receiver_vcvc", vectors, vectors)
+        self._trainer = _Trainer(preamble, frequencies, order, frame_len)
+        nothing = [np.zeros(len(own)) for own in terms(frequencies, 3)]
+        untrained = hoc_model(frequencies, 3, np.ones(len(frequencies)), nothing)
+        # An empty name for the channel's tag, since the model has the channel in it.
+        self.connect(
+            self, self._trainer, _native.hoc_receiver_vcvc(untrained, channel_tag=""), self
+        )
+        self.message_port_register_hier_in("cmd")
+        self.msg_connect(self, "cmd", self._trainer, "cmd")
+
+    def model(self) -> hoc_model | None:
+        """Return the model from the last preamble, or None before the first."""
+        return self._trainer.model
+
+    def set_order(self, order: int) -> None:
+        """It holds from the next preamble on."""
+        self._trainer.set_order(order)
