@@ -6,7 +6,7 @@ import sys
 
 from gnuradio import declip, gr
 
-from . import memory, mimo, oam, ofdm, receivers, simulator
+from . import memory, mimo, oam, ofdm, radio, receivers, simulator
 from .harness import Benchmark, processor
 
 BENCHMARKS: dict[str, Benchmark] = {
@@ -23,6 +23,7 @@ BENCHMARKS: dict[str, Benchmark] = {
     "hoc": receivers.combining,
     "ep": receivers.propagation,
     "ldpc": receivers.ldpc,
+    "modem": radio.modem,
     "simulator": simulator.overhead,
     "workers": simulator.workers,
     "simulator-memory": simulator.memory,

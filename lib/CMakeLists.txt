@@ -3,6 +3,7 @@ add_library(gnuradio-declip SHARED
     simd/arithmetic.cc
     simd/envelope.cc
     simd/fftw_plan.cc
+    simd/front_end.cc
     simd/index_search.cc
     simd/lane_transform.cc
     simd/lanes.cc
@@ -82,6 +83,25 @@ add_library(gnuradio-declip SHARED
     kernel/oam/unfolded_model.cc
     kernel/oam/unfolded_network.cc
     kernel/oam/unfolded_receiver.cc
+    kernel/radio/amplifier_learner.cc
+    kernel/radio/burst_demodulator.cc
+    kernel/radio/burst_layout.cc
+    kernel/radio/burst_modulator.cc
+    kernel/radio/burst_report.cc
+    kernel/radio/channel_estimator.cc
+    kernel/radio/channel_smoother.cc
+    kernel/radio/frame_acquisition.cc
+    kernel/radio/frame_decoder.cc
+    kernel/radio/frame_detector.cc
+    kernel/radio/frame_receiver.cc
+    kernel/radio/frame_tracker.cc
+    kernel/radio/packet_check.cc
+    kernel/radio/payload_receiver.cc
+    kernel/radio/sample_window.cc
+    kernel/radio/stock_demodulator.cc
+    kernel/radio/stock_layout.cc
+    kernel/radio/symbol_reader.cc
+    kernel/radio/transmitter_model.cc
 
     blocks/amplifier_cc.cc
     blocks/array_clip_filter_vcvc.cc
@@ -105,6 +125,9 @@ add_library(gnuradio-declip SHARED
     blocks/oam/index_modulation.cc
     blocks/oam/propagation.cc
     blocks/oam/unfolded_cnc_vcvc.cc
+    blocks/radio/burst_sink.cc
+    blocks/radio/burst_source.cc
+    blocks/radio/stock_ofdm_receiver_cb.cc
 )
 
 find_path(FFTW3F_HEADERS fftw3.h REQUIRED)

@@ -41,9 +41,9 @@ function(add_extension name)
 endfunction()
 
 add_extension(_native native.cc models.cc blocks.cc array_blocks.cc measurement.cc
-              oam_models.cc oam_blocks.cc coding_blocks.cc hoc_blocks.cc)
+              oam_models.cc oam_blocks.cc coding_blocks.cc hoc_blocks.cc radio_blocks.cc)
 add_extension(kernel kernel.cc kernel_array.cc kernel_coding.cc kernel_oam.cc
-              kernel_receivers.cc kernel_simulation.cc)
+              kernel_radio.cc kernel_receivers.cc kernel_simulation.cc)
 
 install(DIRECTORY declip/ DESTINATION ${package}
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)

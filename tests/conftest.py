@@ -3,6 +3,8 @@ import numpy as np
 import pytest
 from gnuradio import declip
 
+from support import radio
+
 
 @pytest.fixture
 def rng():
@@ -16,3 +18,13 @@ def simd_target(request):
     assert declip.simd_target() == request.param
     yield request.param
     declip.set_simd_target()
+
+
+@pytest.fixture(scope="session")
+def radio_driver(tmp_path_factory):
+    return radio.build_driver(tmp_path_factory.mktemp("driver"))
+
+
+@pytest.fixture
+def virtual_radio(radio_driver, tmp_path):
+    return radio.VirtualRadio(radio_driver, tmp_path)

@@ -45,6 +45,7 @@ bool distortion_model::suits_lanes(const distortion_settings& settings)
 
 distortion_model::distortion_model(const distortion_settings& settings, bool in_lanes)
     : d_amplifier(require_object("amplifier", settings.amplifier)),
+      d_final_amplifier(settings.options.final_amplifier),
       d_rounds(require_range("rounds", settings.options.rounds, 1, 1000)),
       d_fft_len(checked_fft_len(settings)),
       d_drive(std::sqrt(d_amplifier->input_power() / settings.grid.total_power())),
@@ -60,6 +61,10 @@ distortion_model::distortion_model(const distortion_settings& settings, bool in_
 {
     if (d_rounds > 1 && !d_amplifier->is_memoryless())
         refuse("rounds is ", d_rounds, "; it must be 1 for an amplifier with memory");
+    if (d_final_amplifier && !(d_amplifier->is_memoryless() && d_final_amplifier->is_memoryless()))
+        refuse("amplifier has memory; in a chain with a clipper it must have none");
+    if (d_final_amplifier && d_final_amplifier->input_power() != d_amplifier->input_power())
+        refuse("final_amplifier has another input_power; it must have the first amplifier's");
     const std::vector<gr_complex>& weights = settings.options.weights;
     check_weights(weights, settings.grid.size());
     for (size_t position = 0; position < settings.grid.size(); ++position) {
@@ -110,9 +115,10 @@ distortion_model::run_with(const amplifier& model, const_planar symbols, const_p
 const_planar distortion_model::run(const_planar symbols)
 {
     const_planar spectrum = run_with(*d_amplifier, symbols, d_weighted_drive);
-    for (int round = 1; round < d_rounds; ++round) {
+    for (int round = 1; round < d_rounds + bool(d_final_amplifier); ++round) {
         extract(spectrum, d_between_rounds);
-        spectrum = run_with(*d_amplifier, d_between_rounds, d_plain_drive);
+        const amplifier& model = round < d_rounds ? *d_amplifier : *d_final_amplifier;
+        spectrum = run_with(model, d_between_rounds, d_plain_drive);
     }
     return spectrum;
 }

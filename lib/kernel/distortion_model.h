@@ -55,6 +55,7 @@ private:
     planar amplify(const amplifier& model, planar samples);
 
     amplifier::sptr d_amplifier;
+    amplifier::sptr d_final_amplifier;
     int d_rounds;
     size_t d_fft_len;
     float d_drive; //!< The amplitude at the amplifier of a symbol of 1 with a weight of 1.

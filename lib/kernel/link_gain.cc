@@ -67,7 +67,7 @@ std::vector<double> drive_powers(const distortion_settings& settings, double dat
 
 std::vector<gr_complexd> link_gains(const distortion_settings& settings, double data_power)
 {
-    if (settings.options.rounds > 1)
+    if (!settings.options.is_one_pass())
         return std::vector(settings.grid.size(), measured_gain(settings, data_power, 1.0, 1 << 18));
     std::vector<double> frequencies;
     for (size_t position = 0; position < settings.grid.size(); ++position)
@@ -90,7 +90,7 @@ compression_curve::compression_curve(const distortion_settings& settings, double
     }
 
     const auto gains_at = [&](double drive) {
-        if (settings.options.rounds > 1)
+        if (!settings.options.is_one_pass())
             return std::vector{ measured_gain(settings, data_power, drive, 1 << 13) };
         std::vector<double> scaled = powers;
         for (double& power : scaled)

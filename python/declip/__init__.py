@@ -58,6 +58,10 @@ from ._native import (
     unfolded_cnc_vcvc,
 )
 from ._ofdm_link import cancelling_ofdm_rx_cb, clipped_ofdm_tx_bc
+from ._radio.link import burst_link
+from ._radio.link_file import load_link
+from ._radio.modem import burst_rx, burst_tx
+from ._radio.stock import ofdm_rx
 from ._recovery import Recovery, Score, recover
 from ._waveform import Waveform, load_waveform
 from .hoc._model import hoc_model, load_hoc, save_hoc
@@ -80,6 +84,9 @@ __all__ = [
     "array_clip_filter_vcvc",
     "array_ofdm_tx_bc",
     "ber_meter_bf",
+    "burst_link",
+    "burst_rx",
+    "burst_tx",
     "cancelling_ofdm_rx_cb",
     "carrier_grid",
     "ccdf_meter_cvf",
@@ -99,6 +106,7 @@ __all__ = [
     "kernel",
     "load_amplifier",
     "load_hoc",
+    "load_link",
     "load_unfolded",
     "load_waveform",
     "mcnc_receiver_vcvc",
@@ -122,6 +130,7 @@ __all__ = [
     "oam_tx_bc",
     "ofdm_demodulator_cvc",
     "ofdm_modulator_vcc",
+    "ofdm_rx",
     "open_capture",
     "papr_meter_cf",
     "polynomial_amplifier",

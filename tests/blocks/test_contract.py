@@ -14,7 +14,7 @@ import yaml
 from gnuradio import declip, gr
 
 from support import flow
-from support.catalogue import BLOCKS
+from support.catalogue import BLOCKS, PACKET_BLOCKS
 from support.paths import ROOT
 
 every_block = pytest.mark.parametrize("entry", BLOCKS, ids=lambda entry: entry.name)
@@ -46,7 +46,7 @@ def test_every_block_is_listed():
     classes = [value for value in vars(declip).values() if isinstance(value, type)]
     blocks = {kind.__name__ for kind in classes if hasattr(kind, "to_basic_block")}
     blocks |= {kind.__name__ for kind in classes if issubclass(kind, gr.hier_block2)}
-    assert blocks == {entry.name for entry in BLOCKS}
+    assert blocks == {entry.name for entry in BLOCKS} | set(PACKET_BLOCKS)
 
 
 @every("refused")
@@ -161,7 +161,7 @@ def test_work_allocates_nothing(entry, allocations):
     assert allocations[entry.name] == 0
 
 
-@every_block
+@pytest.mark.parametrize("entry", [*BLOCKS, *PACKET_BLOCKS.values()], ids=lambda entry: entry.name)
 def test_there_is_a_grc_file_and_an_example(entry):
     description = yaml.safe_load((ROOT / f"grc/declip_{entry.name}.block.yml").read_text())
     assert len(description["documentation"]) > 80

@@ -12,7 +12,9 @@ import yaml
 from gnuradio import declip
 from scipy import signal
 
+from support import air
 from support.paths import ROOT
+from support.radio import ISOLATED
 from support.signals import error_db
 
 
@@ -24,13 +26,20 @@ def grcc(path, folder):
 
 @pytest.fixture
 def run(tmp_path):
-    def run(name, *settings):
+    def run(name, *settings, radio=None):
         compiled = grcc(ROOT / f"examples/{name}.grc", tmp_path)
         assert compiled.returncode == 0, compiled.stdout + compiled.stderr
         script, picture = tmp_path / f"{name}.py", tmp_path / f"{name}.png"
+        command = [
+            sys.executable,
+            ROOT / "tests/support/run_example.py",
+            script,
+            picture,
+            *settings,
+        ]
         subprocess.run(
-            [sys.executable, ROOT / "tests/support/run_example.py", script, picture, *settings],
-            env=os.environ
+            [*ISOLATED, *command] if radio else command,
+            env=(radio.environment if radio else os.environ)
             | {"QT_QPA_PLATFORM": "offscreen", "HOME": str(tmp_path), "PYTHONFAULTHANDLER": "1"},
             check=True,
             timeout=120,
@@ -152,6 +161,70 @@ def test_ldpc_fec_api(run):
     plots = run("ldpc_fec_api")
     assert evm_db(plots["plot.0"]) > -21
     assert plots["rates.0"][-10:].max() == 0
+
+
+def test_modem_loopback(run):
+    plots = run("modem_loopback", "snr_db=40")
+    assert evm_db(plots["after.0"]) < -35 < -23 < evm_db(plots["before.0"])
+    assert plots["ccdf_plot.0"][-1] < -5
+
+
+def test_stock_ofdm(run, monkeypatch):
+    monkeypatch.setenv("MAY_STARVE", "stock_plot")
+    plots = run("stock_ofdm", "ibo_db=1.0")
+    assert set(np.diff(plots["ours_plot.0"]) % 98) == {1}
+    assert len(plots["stock_plot.0"]) < len(plots["ours_plot.0"]) / 2
+
+
+def on_radio(run, radio, name, **settings):
+    """Sets the example's parameters for the virtual radio."""
+    given = {"address": radio.address("uhd", **settings), "frequency_hz": 9e8, "gain_db": 5}
+    if name.startswith("soapy"):
+        given |= {"driver": "virtual", "address": radio.address("soapy", **settings)}
+    return run(name, *(f"--{key}={value!r}" for key, value in given.items()), radio=radio)
+
+
+def assert_transmits(run, radio, name):
+    on_radio(run, radio, name)
+    packets = air.delivered(air.example_link(), radio.sent())
+    assert len(set(packets)) == len(packets) > 30
+    # With its defaults it must not.
+    radio.air.unlink()
+    family = "soapy" if name.startswith("soapy") else "uhd"
+    options = ["--address", radio.address(family)] + ["--driver", "virtual"] * (family == "soapy")
+    done = radio.run(sys.executable, radio.folder / f"{name}.py", *options)
+    assert (done.returncode, radio.air.exists()) == (1, False)
+    assert "Set frequency_hz and gain_db" in done.stderr
+
+
+def assert_receives(run, radio, name, rng):
+    air.bursts(air.example_link(), [rng.bytes(5948) for _ in range(60)]).tofile(radio.air)
+    plots = on_radio(run, radio, name, offset_hz=3000, noise=0.003)
+    assert evm_db(plots["after.0"]) < -35 < -23 < evm_db(plots["before.0"])
+
+
+def test_usrp_transmitter(run, virtual_radio):
+    assert_transmits(run, virtual_radio, "usrp_transmitter")
+
+
+def test_soapy_transmitter(run, virtual_radio):
+    assert_transmits(run, virtual_radio, "soapy_transmitter")
+
+
+def test_usrp_receiver(run, virtual_radio, rng):
+    assert_receives(run, virtual_radio, "usrp_receiver", rng)
+
+
+def test_soapy_receiver(run, virtual_radio, rng):
+    assert_receives(run, virtual_radio, "soapy_receiver", rng)
+
+
+def test_usrp_array(run, virtual_radio):
+    on_radio(run, virtual_radio, "usrp_array")
+    first, second = (virtual_radio.sent(channel)[:100_000] for channel in range(2))
+    # At 30 degrees, half a wavelength is a quarter of a turn.
+    turn = np.vdot(first, second) / np.vdot(first, first)
+    assert (abs(turn), abs(np.angle(turn))) == pytest.approx((1, np.pi / 2), abs=0.03)
 
 
 def edited_example(folder, name, block, state="enabled", **parameters):

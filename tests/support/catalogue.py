@@ -365,3 +365,14 @@ BLOCKS = [
     ),
     _meter("ber_meter_bf", {}, {}, _BITS, reference=_BITS),
 ]
+
+# These work on whole packets, so tests/radio/ holds them to the other promises.
+_BURSTS = {"link": declip.burst_link(GRID, QAM, 16)}
+PACKET_BLOCKS = {
+    name: Entry(name, arguments, _SAMPLES, _SAMPLES, {}, changes)
+    for name, arguments, changes in (
+        ("burst_tx", _BURSTS, _BURSTS),
+        ("burst_rx", _BURSTS, _BURSTS),
+        ("ofdm_rx", {}, {"amplifier": LIMITER, "iterations": 0}),
+    )
+}

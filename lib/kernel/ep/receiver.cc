@@ -19,6 +19,8 @@ ep_settings checked(ep_settings settings)
         refuse("rounds is ",
                settings.link.options.rounds,
                "; for expectation propagation it must be 1");
+    if (settings.link.options.final_amplifier)
+        refuse("final_amplifier is given; for expectation propagation it must not be");
     return settings;
 }
 

@@ -5,6 +5,7 @@ import errno
 import os
 import secrets
 import shutil
+import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -28,7 +29,7 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     target = given.resolve()
     partial = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.partial")
     try:
-        with partial.open("xb") as stream:
+        with partial.open("x+b") as stream:
             yield stream
             stream.flush()
             os.fsync(stream.fileno())
@@ -42,6 +43,19 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     finally:
         if partial.exists():
             partial.unlink()
+
+
+@contextmanager
+def replacing_in_any_order(path: PathLike) -> Iterator[IO[bytes]]:
+    """Like `replacing`, but the stream can seek and be read, even if `path` is a pipe."""
+    with replacing(path) as stream:
+        if stream.readable():
+            yield stream
+            return
+        with tempfile.TemporaryFile() as draft:
+            yield draft
+            draft.seek(0)
+            shutil.copyfileobj(draft, stream)
 
 
 def remove_leftovers(path: Path) -> None:

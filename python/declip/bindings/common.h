@@ -181,6 +181,7 @@ void bind_measurement(py::module_& module);
 void bind_models(py::module_& module);
 void bind_oam_blocks(py::module_& module);
 void bind_oam_models(py::module_& module);
+void bind_radio(py::module_& module);
 void bind_blocks(py::module_& module);
 
 } // namespace gr::declip::bindings

@@ -169,5 +169,6 @@ PYBIND11_MODULE(kernel, module)
     bind_mapper(module);
     bind_array(module);
     bind_oam(module);
+    bind_radio_kernels(module);
     bind_simulation(module);
 }

@@ -92,6 +92,7 @@ void bind_coding_kernels(py::module_& module);
 void bind_receivers(py::module_& module);
 void bind_array(py::module_& module);
 void bind_oam(py::module_& module);
+void bind_radio_kernels(py::module_& module);
 void bind_simulation(py::module_& module);
 
 } // namespace gr::declip::bindings

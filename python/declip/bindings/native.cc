@@ -29,4 +29,5 @@ PYBIND11_MODULE(_native, module)
     bind_array_blocks(module);
     bind_coding(module);
     bind_measurement(module);
+    bind_radio(module);
 }

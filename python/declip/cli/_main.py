@@ -12,7 +12,7 @@ from gnuradio import gr
 
 from .._errors import JobFailedError
 from .._native import __version__
-from . import _demo, _fit, _recover, _reproduce, _simulate, _train
+from . import _calibrate, _demo, _fit, _receive, _recover, _reproduce, _simulate, _train, _transmit
 
 _COMMANDS = {
     "demo": _demo,
@@ -21,6 +21,9 @@ _COMMANDS = {
     "simulate": _simulate,
     "train": _train,
     "reproduce": _reproduce,
+    "transmit": _transmit,
+    "receive": _receive,
+    "calibrate": _calibrate,
 }
 
 

@@ -14,6 +14,10 @@ struct distortion_options {
     int rounds = 1;
     //! Samples a symbol at the amplifier, where that is not the grid's fft_len.
     std::optional<int> model_fft_len;
+    //! A memoryless model that follows the last round, with the same input power as the first.
+    amplifier::sptr final_amplifier = nullptr;
+
+    bool is_one_pass() const { return rounds == 1 && !final_amplifier; }
 };
 
 //! symbols -> weights -> inverse DFT -> amplifier -> DFT -> the grid's carriers

@@ -1,0 +1,160 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: variable_declip_burst_link
+label: Burst Link
+category: '[Declip]/Radio'
+flags: [show_id, python]
+
+parameters:
+-   id: grid
+    label: Carrier Grid
+    dtype: raw
+    default: grid
+-   id: constellation
+    label: Constellation
+    dtype: raw
+    default: qam
+-   id: cp_len
+    label: Prefix Length
+    dtype: int
+    default: '64'
+-   id: sample_rate_hz
+    label: Sample Rate (Hz)
+    dtype: raw
+    default: samp_rate
+-   id: ibo_db
+    label: Clipper Back-off (dB)
+    dtype: raw
+    default: '2.0'
+-   id: code
+    label: LDPC Code
+    dtype: raw
+    default: None
+-   id: window_len
+    label: Window Length
+    dtype: int
+    default: '8'
+    hide: part
+-   id: pilot_spacing
+    label: Pilot Spacing
+    dtype: int
+    default: '32'
+    hide: part
+-   id: rounds
+    label: Clipping Rounds
+    dtype: int
+    default: '1'
+    hide: part
+-   id: model_fft_len
+    label: Model FFT Length
+    dtype: raw
+    default: None
+    hide: part
+-   id: max_packet_bytes
+    label: Longest Packet (bytes)
+    dtype: int
+    default: '65536'
+    hide: part
+-   id: peak
+    label: Peak
+    dtype: real
+    default: '0.9'
+    hide: part
+    category: Transmitter
+-   id: headroom_db
+    label: Headroom (dB)
+    dtype: raw
+    default: None
+    hide: part
+    category: Transmitter
+-   id: lead_len
+    label: Zeros Before
+    dtype: int
+    default: '128'
+    hide: part
+    category: Transmitter
+-   id: tail_len
+    label: Zeros After
+    dtype: int
+    default: '64'
+    hide: part
+    category: Transmitter
+-   id: method
+    label: Method
+    dtype: enum
+    default: None
+    options: [None, '"none"', '"cnc"', '"dar"', '"ep"', '"hoc"', '"coded"']
+    option_labels: [Automatic, No cancellation, CNC, DAR, EP, HOC, Decoder in the loop]
+    category: Receiver
+-   id: iterations
+    label: Iterations
+    dtype: raw
+    default: None
+    hide: part
+    category: Receiver
+-   id: amplifier
+    label: Amplifier
+    dtype: raw
+    default: None
+    category: Receiver
+-   id: hoc
+    label: HOC Model
+    dtype: raw
+    default: None
+    hide: part
+    category: Receiver
+-   id: decoder_iterations
+    label: Decoder Iterations
+    dtype: int
+    default: '50'
+    hide: part
+    category: Receiver
+-   id: repair_bits
+    label: Repair Bits
+    dtype: int
+    default: '8'
+    hide: part
+    category: Receiver
+
+value: >-
+    ${ declip.burst_link(grid, constellation, cp_len, sample_rate_hz=sample_rate_hz, ibo_db=ibo_db,
+    code=code, window_len=window_len, pilot_spacing=pilot_spacing, rounds=rounds,
+    model_fft_len=model_fft_len, max_packet_bytes=max_packet_bytes, peak=peak,
+    headroom_db=headroom_db, lead_len=lead_len, tail_len=tail_len, method=eval(str(method)),
+    iterations=iterations, amplifier=amplifier, hoc=hoc, decoder_iterations=decoder_iterations,
+    repair_bits=repair_bits) }
+
+asserts:
+- ${ 4 <= cp_len <= grid.fft_len // 4 }
+- ${ 0 <= window_len <= cp_len // 2 }
+- ${ peak > 0 }
+
+templates:
+    imports: from gnuradio import declip
+    var_make: >-
+        self.${id} = ${id} = declip.burst_link(${grid}, ${constellation}, ${cp_len},
+        **{'sample_rate_hz': ${sample_rate_hz}, 'ibo_db': ${ibo_db}, 'code': ${code}, 'window_len':
+        ${window_len}, 'pilot_spacing': ${pilot_spacing}, 'rounds': ${rounds}, 'model_fft_len':
+        ${model_fft_len}, 'max_packet_bytes': ${max_packet_bytes}, 'peak': ${peak}, 'headroom_db':
+        ${headroom_db}, 'lead_len': ${lead_len}, 'tail_len': ${tail_len}, 'method': ${method},
+        'iterations': ${iterations}, 'amplifier': ${amplifier}, 'hoc': ${hoc}, 'decoder_iterations':
+        ${decoder_iterations}, 'repair_bits': ${repair_bits}})
+    callbacks:
+    - >-
+        self.set_${id}(declip.burst_link(${grid}, ${constellation}, ${cp_len}, **{'sample_rate_hz':
+        ${sample_rate_hz}, 'ibo_db': ${ibo_db}, 'code': ${code}, 'window_len': ${window_len},
+        'pilot_spacing': ${pilot_spacing}, 'rounds': ${rounds}, 'model_fft_len': ${model_fft_len},
+        'max_packet_bytes': ${max_packet_bytes}, 'peak': ${peak}, 'headroom_db': ${headroom_db},
+        'lead_len': ${lead_len}, 'tail_len': ${tail_len}, 'method': ${method}, 'iterations':
+        ${iterations}, 'amplifier': ${amplifier}, 'hoc': ${hoc}, 'decoder_iterations':
+        ${decoder_iterations}, 'repair_bits': ${repair_bits}}))
+
+documentation: >-
+    What a burst transmitter and its receiver share. A grid without pilots gets them.
+
+
+    Clipper Back-off: None for no clipper.
+
+
+    Amplifier: what follows the clipper. A model, "learn", or None if it is linear.
+
+file_format: 1

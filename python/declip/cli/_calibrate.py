@@ -1,0 +1,44 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Play a test signal through a radio, and record the pair that declip fit needs."""
+
+import argparse
+import dataclasses
+import sys
+from pathlib import Path
+
+import numpy as np
+
+from .._radio.calibration import make_test_signal, record_response
+from .._radio.recording import recording_paths, write_recording
+from ._common import check_outputs, in_range
+from ._radio_options import RADIO_HELP, add_link_arguments, read_link, read_radio
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--radio", required=True, metavar="ARGS", help=RADIO_HELP + "; it must be full duplex")
+    add("--sent", type=Path, required=True, metavar="SENT.sigmf-meta", help="to write")
+    add("--received", type=Path, required=True, metavar="RECEIVED.sigmf-meta", help="to write")
+    add("--samples", type=in_range(4096, 1 << 19), default=1 << 17, help="default: 131072")
+    add("--rx-gain-db", type=in_range(-200.0, 200.0), metavar="DB", help="the receiver's")
+    add("--rx-antenna", metavar="NAME", help="the receiver's, such as RX2")
+    add_link_arguments(parser)
+
+
+def run(arguments: argparse.Namespace) -> int:
+    paths = *recording_paths(arguments.sent), *recording_paths(arguments.received)
+    check_outputs(paths, [arguments.link])
+    link = read_link(arguments)
+    radio = read_radio(arguments, link, transmits=True)
+    back = dataclasses.replace(radio, gain_db=arguments.rx_gain_db, antenna=arguments.rx_antenna)
+    sent = make_test_signal(link, arguments.samples)
+    received = record_response(radio, back, sent)
+    for path, samples, about in (
+        (arguments.sent, sent, "A test signal for an amplifier"),
+        (arguments.received, received, f"Its output, at a gain of {radio.gain_db:g} dB"),
+    ):
+        write_recording(path, [samples], radio.sample_rate_hz, about, radio.frequency_hz)
+    if np.abs(received.view(np.float32)).max() > 0.98:
+        print("declip calibrate: warning: the receiver clips; lower --rx-gain-db", file=sys.stderr)
+    print(f"Now run: declip fit {arguments.sent} {arguments.received} --out MODEL.json")
+    return 0

@@ -1,0 +1,56 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options that the commands for radios share."""
+
+import argparse
+from pathlib import Path
+
+from .._radio.devices import Radio
+from .._radio.link import burst_link
+from .._radio.link_file import load_link
+from ._common import in_range
+
+RADIO_HELP = 'UHD arguments, such as "type=b200", or SoapySDR\'s, such as "driver=lime"'
+_RADIO_ONLY = ("gain_db", "antenna", "lo_offset_hz", "clock_source")
+
+
+def add_link_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--link", type=Path, required=True, metavar="LINK.toml", help="the same at both ends")
+    add("--sample-rate-hz", type=in_range(1.0, 1e12), metavar="HZ", help="in place of the link's")
+    add = parser.add_argument_group("radio").add_argument
+    add("--frequency-hz", type=in_range(0.0, 1e12), metavar="HZ", help="needed; it has no default")
+    add("--gain-db", type=in_range(-200.0, 200.0), metavar="DB", help="needed to transmit")
+    add("--antenna", metavar="NAME", help="such as TX/RX")
+    add("--lo-offset-hz", type=in_range(-1e9, 1e9), metavar="HZ", help="keeps its leak out of band")
+    add("--clock-source", metavar="NAME", help="such as external")
+
+
+def read_link(arguments: argparse.Namespace) -> burst_link:
+    link = load_link(arguments.link)
+    if arguments.radio is None:
+        for name in _RADIO_ONLY:
+            if getattr(arguments, name) is not None:
+                raise ValueError(f"--{name.replace('_', '-')} needs --radio")
+    rate_hz = arguments.sample_rate_hz
+    return link.replace(sample_rate_hz=rate_hz) if rate_hz else link
+
+
+def sample_rate_of(arguments: argparse.Namespace, link: burst_link) -> float:
+    if link.sample_rate_hz is None:
+        raise ValueError(f"{arguments.link}: has no waveform.sample_rate; give --sample-rate-hz")
+    return link.sample_rate_hz
+
+
+def read_radio(arguments: argparse.Namespace, link: burst_link, transmits: bool) -> Radio:
+    """Refuse, before any device is opened, what leaves the frequency or the power to chance."""
+    if arguments.frequency_hz is None or (transmits and arguments.gain_db is None):
+        raise ValueError("--radio needs --frequency-hz" + " and --gain-db" * transmits)
+    return Radio(
+        arguments.radio,
+        sample_rate_of(arguments, link),
+        arguments.frequency_hz,
+        arguments.gain_db,
+        arguments.antenna,
+        arguments.lo_offset_hz or 0.0,
+        arguments.clock_source,
+    )

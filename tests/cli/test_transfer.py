@@ -1,0 +1,138 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""declip transmit and declip receive, over recordings."""
+
+import json
+import tarfile
+
+import numpy as np
+import pytest
+from gnuradio import declip
+from sigmf import sigmffile
+
+from support import air
+from support.command import declip_command, refusal, report
+
+CLIPPED, LEARNED = (air.LINKS / f"{name}.toml" for name in ("clipped_64qam", "learned_amplifier"))
+
+
+def send(folder, data, link=CLIPPED, *options):
+    (folder / "sent").write_bytes(data)
+    report("transmit", folder / "sent", "--link", link, "--out", folder / "tx.sigmf-meta", *options)
+    return np.fromfile(folder / "tx.sigmf-data", np.complex64)
+
+
+def record(folder, samples, datatype="ci16_le", captures=({"core:sample_start": 0},), rate=2e6):
+    parts = samples.astype(np.complex64).view(np.float32)
+    parts = parts / np.abs(parts).max()
+    kind, bits = datatype[1], int(datatype[2:].partition("_")[0])
+    if kind != "f":
+        parts = np.round(parts * 0.9 * 2 ** (bits - 1)) + 2 ** (bits - 1) * (kind == "u")
+    order = ">" if datatype.endswith("_be") else "<"
+    parts.astype(f"{order}{kind}{bits // 8}").tofile(folder / "rx.sigmf-data")
+    about = {"core:datatype": datatype, "core:sample_rate": rate, "core:version": "1.0.0"}
+    document = {"global": about, "captures": list(captures), "annotations": []}
+    (folder / "rx.sigmf-meta").write_text(json.dumps(document))
+    return folder / "rx.sigmf-meta"
+
+
+def receive(recording, link=CLIPPED, *options):
+    out = recording.parent / "got"
+    return declip_command(
+        "receive", recording, "--link", link, "--out", out, "--json", *options
+    ), out
+
+
+@pytest.mark.parametrize("path", [CLIPPED, LEARNED], ids=lambda path: path.stem)
+def test_a_file_arrives_whole_only_with_cancellation(path, tmp_path, rng):
+    data, link = rng.bytes(200_000), declip.load_link(path)
+    samples = send(tmp_path, data, path)
+    assert 1 - 8 * len(data) / (6 * 512 / 1024) / len(samples) < 0.35
+
+    sent = air.rapp(samples, 4) if path == LEARNED else samples
+    recording = record(tmp_path, air.rough_air(rng, link, sent))
+    done, out = receive(recording, path, "--iterations", 0)
+    assert (done.returncode, json.loads(done.stdout)["received"], out.exists()) == (1, 0, False)
+    assert "all damaged" in done.stderr
+
+    options = ["--amplifier-out", tmp_path / "pa.json"] * (path == LEARNED)
+    done, out = receive(recording, path, *options)
+    assert (done.returncode, out.read_bytes()) == (0, data)
+    assert json.loads(done.stdout)["snr_db"] == pytest.approx(32, abs=0.3)
+    if options:
+        assert abs(declip.load_amplifier(options[1]).bussgang_gain()) == pytest.approx(
+            0.92, abs=0.04
+        )
+
+
+def test_the_recording_is_valid_sigmf(tmp_path):
+    samples = send(tmp_path, b"abc", CLIPPED, "--frequency-hz", 9e8, "--sample-rate-hz", 5e5)
+    recording = sigmffile.fromfile(str(tmp_path / "tx.sigmf-meta"))
+    recording.validate()
+    fields = [recording.get_global_field(f"core:{key}") for key in ("datatype", "sample_rate")]
+    assert fields == ["cf32_le", 5e5]
+    assert recording.get_captures()[0]["core:frequency"] == 9e8
+    np.testing.assert_array_equal(recording.read_samples(), samples)
+
+
+@pytest.mark.parametrize("datatype", ["cf32_be", "ci16_be", "ci8", "cu8", "ci32_le", "ci32_be"])
+def test_every_sample_type_and_an_archive_of_several_captures(datatype, tmp_path, rng):
+    data = rng.bytes(15000)
+    captures = [{"core:sample_start": start} for start in (0, 9000, 30000)]
+    record(tmp_path, send(tmp_path, data), datatype, captures)
+    with tarfile.open(tmp_path / "all.sigmf", "w") as archive:
+        for path in tmp_path.glob("rx.*"):
+            archive.add(path, f"rx/{path.name}")
+    done, out = receive(tmp_path / "all.sigmf")
+    assert (done.returncode, out.read_bytes()) == (0, data)
+
+
+@pytest.mark.parametrize("data", [b"", b"x", bytes(5930), bytes(5931)], ids=len)
+def test_a_file_of_any_size(data, tmp_path):
+    send(tmp_path, data)
+    done, out = receive(tmp_path / "tx.sigmf-meta")
+    assert (done.returncode, out.read_bytes()) == (0, data)
+
+
+def test_missing_packets_are_named_and_the_rest_is_kept(tmp_path, rng):
+    data = rng.bytes(6 * 5930)
+    bursts = send(tmp_path, data).reshape(6, -1)
+    done, out = receive(record(tmp_path, bursts[[1, 4, 1]].ravel()))
+    assert done.returncode == 1
+    assert json.loads(done.stdout)["missing"] == [[0, 0], [2, 3], [5, 5]]
+    assert "4 of 6 packets are missing" in done.stderr
+    assert "0 (bytes 0-5929), 2-3 (bytes 11860-23719), 5 (bytes" in done.stderr
+    kept = np.frombuffer(data, np.uint8).reshape(6, -1) * np.uint8([0, 1, 0, 0, 1, 0])[:, None]
+    assert out.read_bytes() == kept.tobytes()
+
+
+def test_a_repeat_fills_a_gap_and_another_file_is_left_out(tmp_path, rng):
+    data = rng.bytes(2 * 5930)
+    other = send(tmp_path, rng.bytes(len(data))).reshape(2, -1)
+    twice = send(tmp_path, data, CLIPPED, "--repeat", 2).reshape(4, -1)
+    done, out = receive(record(tmp_path, np.concatenate([twice[0], other[1], twice[3]])))
+    assert (done.returncode, out.read_bytes(), json.loads(done.stdout)["strays"]) == (0, data, 1)
+
+
+def test_an_empty_recording_leaves_the_old_file(tmp_path, rng):
+    (tmp_path / "got").write_text("old")
+    noise = rng.normal(size=50000) + 0j
+    done, out = receive(record(tmp_path, noise))
+    assert (done.returncode, out.read_text()) == (1, "old")
+    assert "none was found" in done.stderr
+    line = refusal("receive", record(tmp_path, noise, rate=4e6), "--link", CLIPPED, "--out", out)
+    assert "sample rate is 4e+06 and the link's is 2e+06" in line
+
+
+def test_bad_input_is_refused(tmp_path):
+    send(tmp_path, b"abc")
+    file, recording, link = tmp_path / "sent", tmp_path / "tx.sigmf-meta", ("--link", CLIPPED)
+    assert "No such file" in refusal("transmit", tmp_path / "none", *link, "--out", recording)
+    assert "must end in .sigmf-meta" in refusal("transmit", file, *link, "--out", tmp_path / "a.iq")
+    assert "already uses" in refusal(
+        "transmit", tmp_path / "tx.sigmf-data", *link, "--out", recording
+    )
+    assert "already uses" in refusal(
+        "receive", recording, *link, "--out", tmp_path / "tx.sigmf-data"
+    )
+    assert "needs --radio" in refusal("transmit", file, *link, "--out", recording, "--gain-db", 3)
+    assert "required" in refusal("receive", *link, "--out", tmp_path / "got")
