@@ -10,7 +10,7 @@ parameters:
     dtype: int
     default: '8'
 -   id: constellation
-    label: Constellation or Scheme
+    label: Constellation
     dtype: raw
     default: qam
 -   id: amplifier

@@ -18,7 +18,7 @@ parameters:
     dtype: real
     default: '1.5'
 -   id: constellation
-    label: Constellation or Scheme
+    label: Constellation
     dtype: raw
     default: qam
 -   id: iterations

@@ -22,7 +22,7 @@ parameters:
     dtype: raw
     default: samp_rate
 -   id: ibo_db
-    label: Clipper Back-off (dB)
+    label: Clip Back-off (dB)
     dtype: raw
     default: '2.0'
 -   id: code

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._files import fields
+from ._messages import forward_ports
 from ._native import amplifier as Amplifier
 from ._native import carrier_grid
 from ._types import Constellation
@@ -55,9 +56,7 @@ class array_ofdm_tx_bc(gr.hier_block2):
             )
         for antenna, modulator in enumerate(self._modulators):
             self.connect((array, antenna), modulator, (self, antenna))
-        for port in ("cmd", "precoder"):
-            self.message_port_register_hier_in(port)
-            self.msg_connect(self, port, array, port)
+        forward_ports(self, array, ("cmd", "precoder"))
 
     def set_amplifier(self, amplifier: Amplifier | Sequence[Amplifier]) -> None:
         self._array.set_amplifier(amplifier)

@@ -1,13 +1,26 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The `cmd` port, for blocks that are written in Python."""
+"""Message ports, for blocks that are written in Python."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import pmt
 from gnuradio import gr
 
 from ._files import fields
+from ._native import connect_own_port
+
+
+def forward_ports(
+    outer: Any, inner: Any, inputs: Sequence[str] = ("cmd",), outputs: Sequence[str] = ()
+) -> None:
+    """Give a hierarchical block these ports of a block within it."""
+    for port in inputs:
+        outer.message_port_register_hier_in(port)
+        connect_own_port(outer.to_basic_block(), inner.to_basic_block(), port, True)
+    for port in outputs:
+        outer.message_port_register_hier_out(port)
+        connect_own_port(outer.to_basic_block(), inner.to_basic_block(), port, False)
 
 
 def obey_commands(block: Any, setters: Mapping[str, Callable[[Any], None]]) -> None:

@@ -5,6 +5,7 @@ from gnuradio import gr
 
 from . import _native
 from ._files.fields import refuse
+from ._messages import forward_ports
 from ._native import amplifier as Amplifier
 from ._native import carrier_grid
 from ._types import Complexes, Constellation
@@ -27,10 +28,6 @@ class _LinkEnd(gr.hier_block2):
 
     _model: _native.distortion_block
     _modem: _native.ofdm_modulator_vcc | _native.ofdm_demodulator_cvc
-
-    def _forward(self, port: str) -> None:
-        self.message_port_register_hier_in(port)
-        self.msg_connect(self, port, self._model, port)
 
     def amplifier(self) -> Amplifier:
         return self._model.amplifier()
@@ -83,7 +80,7 @@ class clipped_ofdm_tx_bc(_LinkEnd):
         self._modem = _native.ofdm_modulator_vcc(grid, cp_len, oversampling, signal_power)
         mapper = _native.symbol_mapper_bvc(grid, constellation)
         self.connect(self, mapper, self._model, self._modem, self)
-        self._forward("cmd")
+        forward_ports(self, self._model)
 
 
 class cancelling_ofdm_rx_cb(_LinkEnd):
@@ -137,8 +134,7 @@ class cancelling_ofdm_rx_cb(_LinkEnd):
         demapper = _native.symbol_demapper_vcb(grid, constellation)
         self.connect(self, self._modem, self._model, demapper, self)
         self.connect(self._model, (self, 1))
-        self._forward("cmd")
-        self._forward("channel")
+        forward_ports(self, self._model, ("cmd", "channel"))
 
     def set_iterations(self, iterations: int) -> None:
         self._model.set_iterations(iterations)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What every block promises. A block joins by being listed in support/catalogue.py."""
 
+import gc
 import json
 import os
 import re
@@ -134,6 +135,16 @@ def test_an_odd_value_affects_only_its_symbol(entry, value, extent, rng):
     np.testing.assert_array_equal(np.delete(result, 17, 0), np.delete(clean, 17, 0))
     if abs(value) < 1:
         assert np.isfinite(result[17]).all()
+
+
+@pytest.mark.parametrize("entry", [*BLOCKS, *PACKET_BLOCKS.values()], ids=lambda entry: entry.name)
+def test_a_block_that_is_dropped_is_freed(entry):
+    """The runtime's registry knows a block's alias for as long as the block lives."""
+    block = entry.make()
+    block.to_basic_block().set_block_alias(alias := f"dropped {entry.name}")
+    del block
+    gc.collect()
+    entry.make().to_basic_block().set_block_alias(alias)
 
 
 @pytest.fixture(scope="module")

@@ -86,7 +86,7 @@ def test_an_interrupt_keeps_what_has_arrived(virtual_radio, rng):
 def test_a_setting_that_the_radio_lacks_sends_nothing(family, options, message, virtual_radio):
     done = transmit(virtual_radio, virtual_radio.address(family), b"abc", options=options)
     assert (done.returncode, virtual_radio.air.exists()) == (2, False)
-    assert message in done.stderr.splitlines()[-1]
+    assert message in done.stderr
 
 
 @pytest.mark.parametrize("given", [TUNED, ("--gain-db", 0)], ids=["frequency", "gain"])

@@ -4,6 +4,7 @@
 from gnuradio import gr
 
 from .. import _native
+from .._messages import forward_ports
 from .link import burst_link
 
 _NONE = gr.io_signature(0, 0, 0)
@@ -12,14 +13,6 @@ _SAMPLES = gr.io_signature(1, 1, gr.sizeof_gr_complex)
 
 class _End(gr.hier_block2):
     _block: _native.burst_source | _native.burst_sink
-
-    def _forward(self, inputs: tuple[str, ...], outputs: tuple[str, ...] = ()) -> None:
-        for port in inputs:
-            self.message_port_register_hier_in(port)
-            self.msg_connect(self, port, self._block, port)
-        for port in outputs:
-            self.message_port_register_hier_out(port)
-            self.msg_connect(self._block, port, self, port)
 
     def set_link(self, link: burst_link) -> None:
         self._block.set_link(link)
@@ -42,7 +35,7 @@ class burst_tx(_End):
         super().__init__("burst_tx", _NONE, _SAMPLES)
         self._block = _native.burst_source(link)
         self.connect(self._block, self)
-        self._forward(("pdus", "cmd"))
+        forward_ports(self, self._block, ("pdus", "cmd"))
 
     def set_peak(self, peak: float) -> None:
         self._block.set_peak(peak)
@@ -68,7 +61,7 @@ class burst_rx(_End):
         super().__init__("burst_rx", _SAMPLES, _NONE)
         self._block = _native.burst_sink(link)
         self.connect(self, self._block)
-        self._forward(("cmd",), ("pdus", "before", "after"))
+        forward_ports(self, self._block, ("cmd",), ("pdus", "before", "after"))
 
     def set_iterations(self, iterations: int) -> None:
         self._block.set_iterations(iterations)

@@ -8,6 +8,7 @@ import numpy as np
 from gnuradio import blocks, digital, gr
 
 from .. import _native
+from .._messages import forward_ports
 from .._types import Complexes, Ints
 
 _STOCK = {
@@ -75,8 +76,7 @@ class ofdm_rx(gr.hier_block2):
         self.connect(self, self._block, self)
         if debug_log:
             self.connect(self._block, blocks.file_sink(1, "post-payload-crc.dat"))
-        self.message_port_register_hier_in("cmd")
-        self.msg_connect(self, "cmd", self._block, "cmd")
+        forward_ports(self, self._block)
 
     def set_amplifier(self, amplifier: _native.amplifier | str | None) -> None:
         self._block.set_amplifier(amplifier)

@@ -3,6 +3,26 @@
 
 #include <gnuradio/declip/simd.h>
 
+#include <gnuradio/hier_block2.h>
+
+namespace {
+
+/*!
+ * msg_connect() makes a hierarchical block own both ends. If one is the block itself, neither it
+ * nor its buffers are ever freed, so this gives it a pointer to itself that owns nothing.
+ */
+void connect_own_port(const gr::basic_block_sptr& outer,
+                      const gr::basic_block_sptr& inner,
+                      const std::string& port,
+                      bool is_input)
+{
+    auto& owner = dynamic_cast<gr::hier_block2&>(*outer);
+    const gr::basic_block_sptr itself(gr::basic_block_sptr(), outer.get());
+    owner.msg_connect(is_input ? itself : inner, port, is_input ? inner : itself, port);
+}
+
+} // namespace
+
 PYBIND11_MODULE(_native, module)
 {
     using namespace gr::declip;
@@ -21,6 +41,7 @@ PYBIND11_MODULE(_native, module)
                &set_simd_target,
                "name"_a = "",
                "Use one of simd_targets(), or by default the best. Call it before making blocks.");
+    module.def("connect_own_port", &connect_own_port, "outer"_a, "inner"_a, "port"_a, "is_input"_a);
     bind_models(module);
     bind_oam_models(module);
     bind_hoc(module);

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._files import fields
-from .._messages import obey_commands
+from .._messages import forward_ports, obey_commands
 from ._model import hoc_model
 from ._terms import Carriers, frequencies_of, terms
 from ._training import require_rows, require_trainable, train_hoc
@@ -98,8 +98,7 @@ class hoc_preamble_receiver_vcvc(gr.hier_block2):
         self.connect(
             self, self._trainer, _native.hoc_receiver_vcvc(untrained, channel_tag=""), self
         )
-        self.message_port_register_hier_in("cmd")
-        self.msg_connect(self, "cmd", self._trainer, "cmd")
+        forward_ports(self, self._trainer)
 
     def model(self) -> hoc_model | None:
         """Return the model from the last preamble, or None before the first."""

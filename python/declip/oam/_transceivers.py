@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import _native
 from .._files import fields
+from .._messages import forward_ports
 from .._native import amplifier as Amplifier
 from .._native import index_scheme
 from .._types import Constellation
@@ -106,8 +107,7 @@ class oam_tx_bc(gr.hier_block2):
             for each in shaping:
                 each.declare_sample_delay(span // 2)
             self.connect((antennas, k), *shaping, (self, k))
-        self.message_port_register_hier_in("cmd")
-        self.msg_connect(self, "cmd", self._clipper, "cmd")
+        forward_ports(self, self._clipper)
 
     def set_amplifier(self, amplifier: Amplifier | None) -> None:
         self._clipper.set_amplifier(_linear_unless(amplifier))
@@ -198,8 +198,7 @@ class oam_rx_cb(gr.hier_block2):
         demultiplexer = _native.oam_demultiplexer_vcvc(modes)
         self.connect(vectors, demultiplexer, self._equalizer, self._receiver, decisions, (self, 0))
         self.connect(self._receiver, (self, 1))
-        self.message_port_register_hier_in("cmd")
-        self.msg_connect(self, "cmd", self._receiver, "cmd")
+        forward_ports(self, self._receiver)
 
     def _add_matched_filters(self, modes: int, rate: int, roll_off: float, span: int) -> Any:
         """Return the block that gives a vector of antennas for each symbol."""
