@@ -60,6 +60,8 @@ def find_header(preamble: list[tuple[int, str]], delimiter: str, body: list[Row]
         for text in (line,) if comment is None else (_without_label(comment), line):
             for separator in dict.fromkeys((delimiter, ",", ";", "\t", cells.WHITESPACE)):
                 titles = _titles(text, separator)
+                if separator == cells.WHITESPACE:
+                    titles = _joined_alike(titles, width)
                 if len(titles) == width - 1 and _is_ramp(body, 0):
                     titles.insert(0, "")  # R and pandas can leave the index without a title.
                 # Prose can mention I and Q too, so anything but a plain header must fit exactly.
@@ -153,6 +155,16 @@ def _titles(line: str, separator: str) -> list[str]:
     if separator == cells.WHITESPACE:
         line = re.sub(r"\s+(?=[\[(])", "", line)  # Keeps a unit with its name.
     return cells.split(line, separator)
+
+
+def _joined_alike(words: list[str], width: int) -> list[str]:
+    """Make two titles of "Q channel I channel", and of a time or index and such a pair."""
+    axes, rest = words[: width - 2], words[width - 2 :]
+    first, second = rest[: len(rest) // 2], rest[len(rest) // 2 :]
+    differences = sum(a != b for a, b in zip(first, second, strict=False))
+    if width > 1 and len(first) == len(second) > 1 and differences == 1:
+        return [*axes, " ".join(first), " ".join(second)]
+    return words
 
 
 def _rules_out_iq(title: str) -> bool:

@@ -2,12 +2,11 @@
 """Finds and removes the delay between two captures of one signal."""
 
 import math
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .._types import Samples
+from .._units import energy
 
 # The share of the output's power that a delay and a gain must explain. A limiter driven
 # infinitely hard still leaves pi / 4.
@@ -50,13 +49,9 @@ def _overlap(sent: Samples, received: Samples, delay: int) -> tuple[Samples, Sam
     return sent[:length], received[:length]
 
 
-def _energy(samples: NDArray[Any]) -> float:
-    return float(np.sum(np.abs(samples) ** 2, dtype=np.float64))
-
-
 def _unit_power(samples: Samples) -> Samples:
     """Rescale, so that sums of products stay within single precision."""
-    return samples * np.float32(1 / math.sqrt(_energy(samples) / len(samples)))
+    return samples * np.float32(1 / math.sqrt(energy(samples) / len(samples)))
 
 
 def _whole_delay(sent: Samples, received: Samples, least_overlap: int) -> tuple[int, float]:
@@ -67,7 +62,7 @@ def _whole_delay(sent: Samples, received: Samples, least_overlap: int) -> tuple[
     allowed = slice(least_overlap - 1, len(lags) - least_overlap + 1)
     delay = int(lags[allowed][np.argmax(match[allowed])])
     x, y = (part.astype(np.complex128) for part in _overlap(sent, received, delay))
-    energies = _energy(x) * _energy(y)
+    energies = energy(x) * energy(y)
     return delay, float(abs(np.vdot(x, y)) ** 2 / energies) if energies else 0.0
 
 
@@ -79,7 +74,7 @@ def _fraction(sent: Samples, received: Samples) -> float:
     cross = fft.fft(received.astype(np.complex128), length)
     cross *= fft.fft(sent.astype(np.complex128), length).conj()
     radians = 2 * np.pi * fft.fftfreq(length)
-    scale = length**2 * _energy(sent) * _energy(received)
+    scale = length**2 * energy(sent) * energy(received)
 
     def unexplained(delay: float) -> float:
         return float(1 - abs(np.dot(cross, np.exp(1j * radians * delay))) ** 2 / scale)

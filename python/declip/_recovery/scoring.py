@@ -2,7 +2,6 @@
 """EVM and bit errors of soft symbols, summed as they stream by."""
 
 from dataclasses import dataclass, field
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,7 +9,7 @@ from numpy.typing import NDArray
 from .. import kernel
 from .._native import polynomial_amplifier
 from .._types import Constellation, Samples
-from .._units import to_db
+from .._units import energy, to_db
 from .._waveform import Waveform, all_carriers
 from .reader import SampleReader
 
@@ -52,8 +51,8 @@ class Tally:
             self._bit_errors = (self._bit_errors or 0) + int(np.count_nonzero(bits != sent_bits))
         ideal = self._mapper.map(bits if sent_bits is None else sent_bits)[:, self._data]
         data = symbols[:, self._data]
-        self._error += _energy(data - ideal)
-        self._power += _energy(ideal)
+        self._error += energy(data - ideal)
+        self._power += energy(ideal)
         if (room := _POINTS_KEPT - len(self._points)) > 0:
             self._points = np.concatenate([self._points, data.ravel()[:room]])
 
@@ -109,7 +108,3 @@ def point_spacing(constellation: Constellation) -> float:
     """Return the distance between neighbouring points."""
     points = np.array(constellation.points())
     return float(np.sort(np.abs(points - points[0]))[1])
-
-
-def _energy(values: NDArray[Any]) -> float:
-    return float(np.sum(np.abs(values).astype(np.float64) ** 2))

@@ -209,3 +209,11 @@ def test_samples_before_a_late_fault_can_be_read(save, long_samples):
 
 def test_flat_memory(save, assert_flat_memory):
     assert_flat_memory(lambda samples: save(table(samples)), count=20_000)
+
+
+@pytest.mark.parametrize(
+    ("header", "form"),
+    [("Q channel I channel", "{q} {i}\n"), ("Run Channel Q Channel I", "7 {q} {i}\n")],
+)
+def test_names_of_several_words_between_spaces(save, samples, assert_reads, header, form):
+    assert_reads(save(f"{header}\n" + table(samples[:20], form)), samples[:20])
