@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.18)
-project(gr-declip VERSION 0.1.0 LANGUAGES CXX C)
+project(gr-declip VERSION 0.1.0 LANGUAGES CXX C
+        DESCRIPTION "Cancels the distortion of clipped transmitters in GNU Radio")
 
 option(ENABLE_PYTHON "Build the Python package, the GRC blocks and the declip command" ON)
 option(ENABLE_WERROR "Treat compiler warnings as errors" OFF)
@@ -23,8 +24,21 @@ include(GNUInstallDirs)
 
 add_compile_options(-Wall -Wextra $<$<BOOL:${ENABLE_WERROR}>:-Werror>)
 
+if(SKBUILD)
+    # A wheel's root is site-packages, and the library lies beside the extensions.
+    set(DECLIP_PYTHON ${Python_EXECUTABLE} CACHE INTERNAL "")
+    set(DECLIP_PYTHON_DIR . CACHE INTERNAL "")
+    set(CMAKE_INSTALL_LIBDIR gnuradio/declip)
+    set(CMAKE_INSTALL_FULL_LIBDIR ${CMAKE_INSTALL_PREFIX}/gnuradio/declip)
+    set(CMAKE_INSTALL_BINDIR ${SKBUILD_SCRIPTS_DIR})
+    set(CMAKE_INSTALL_DATADIR ${SKBUILD_DATA_DIR}/share)
+endif()
+
 add_subdirectory(lib)
-install(DIRECTORY include/gnuradio DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+if(NOT SKBUILD)
+    install(DIRECTORY include/gnuradio DESTINATION ${CMAKE_INSTALL_INCLUDEDIR})
+    include(cmake/Packaging.cmake)
+endif()
 
 if(ENABLE_PYTHON)
     add_subdirectory(python)

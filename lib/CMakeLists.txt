@@ -153,9 +153,11 @@ target_compile_options(gnuradio-declip PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-tre
 # rows, the processor's queue fills with one chain.
 set_source_files_properties(simd/unfolded.cc simd/unfolded_search.cc simd/unfolded_gradient.cc
     PROPERTIES COMPILE_OPTIONS "$<$<CXX_COMPILER_ID:GNU>:-fschedule-insns;-fsched-pressure>")
-set_target_properties(gnuradio-declip PROPERTIES
-    VERSION ${PROJECT_VERSION}
-    SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR}
-    INSTALL_RPATH_USE_LINK_PATH ON)
+set_target_properties(gnuradio-declip PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+# A wheel cannot hold the links that a version brings.
+if(NOT SKBUILD)
+    set_target_properties(gnuradio-declip PROPERTIES
+        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+endif()
 
-install(TARGETS gnuradio-declip LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
+install(TARGETS gnuradio-declip EXPORT declip-targets LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})

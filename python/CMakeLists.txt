@@ -48,5 +48,11 @@ add_extension(kernel kernel.cc kernel_array.cc kernel_coding.cc kernel_oam.cc
 install(DIRECTORY declip/ DESTINATION ${package}
         PATTERN bindings EXCLUDE PATTERN __pycache__ EXCLUDE)
 
+set(interpreter ${DECLIP_PYTHON})
+if(SKBUILD)
+    # pip puts its own interpreter there, which already finds the package.
+    set(interpreter python)
+    set(command_to_site "")
+endif()
 configure_file(declip.in ${CMAKE_CURRENT_BINARY_DIR}/bin/declip @ONLY)
 install(PROGRAMS ${CMAKE_CURRENT_BINARY_DIR}/bin/declip DESTINATION ${CMAKE_INSTALL_BINDIR})

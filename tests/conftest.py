@@ -1,9 +1,21 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import os
+
+import hypothesis
 import numpy as np
 import pytest
 from gnuradio import declip
 
 from support import radio
+
+hypothesis.settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    max_examples=5 * int(os.environ.get("DECLIP_ROUNDS", "20")),
+)
+hypothesis.settings.load_profile("seeded")
 
 
 @pytest.fixture

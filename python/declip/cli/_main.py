@@ -12,7 +12,18 @@ from gnuradio import gr
 
 from .._errors import JobFailedError
 from .._native import __version__
-from . import _calibrate, _demo, _fit, _receive, _recover, _reproduce, _simulate, _train, _transmit
+from . import (
+    _calibrate,
+    _demo,
+    _doctor,
+    _fit,
+    _receive,
+    _recover,
+    _reproduce,
+    _simulate,
+    _train,
+    _transmit,
+)
 
 _COMMANDS = {
     "demo": _demo,
@@ -24,6 +35,7 @@ _COMMANDS = {
     "transmit": _transmit,
     "receive": _receive,
     "calibrate": _calibrate,
+    "doctor": _doctor,
 }
 
 

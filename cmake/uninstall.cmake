@@ -1,0 +1,28 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+# Removes the files in MANIFEST, Python's caches of them, and our own folders once they are empty.
+cmake_minimum_required(VERSION 3.18)
+if(NOT EXISTS ${MANIFEST})
+    message(FATAL_ERROR "Nothing was installed from this build: ${MANIFEST} is missing")
+endif()
+
+file(STRINGS ${MANIFEST} paths ENCODING UTF-8)
+list(TRANSFORM paths PREPEND "$ENV{DESTDIR}")
+file(REMOVE ${paths})
+foreach(path IN LISTS paths)
+    if(EXISTS ${path})
+        message(FATAL_ERROR "Cannot remove ${path}; it may need root")
+    endif()
+    get_filename_component(folder ${path} DIRECTORY)
+    if(path MATCHES "/gnuradio/declip/.*\\.py$")
+        file(REMOVE_RECURSE ${folder}/__pycache__)
+    endif()
+    # Python takes an empty folder for a package.
+    while(folder MATCHES "/(gnuradio/(examples/)?|cmake/gnuradio-|doc/gr-)declip(/|$)")
+        file(GLOB left ${folder}/*)
+        if(left)
+            break()
+        endif()
+        file(REMOVE_RECURSE ${folder})
+        get_filename_component(folder ${folder} DIRECTORY)
+    endwhile()
+endforeach()

@@ -1,0 +1,135 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Find what keeps the module from working, and say how to mend it."""
+
+# The command runs this file on its own when the package cannot be imported. So it imports nothing
+# of ours, and tries each import in another process, where a crash does no harm.
+import argparse
+import os
+import subprocess
+import sys
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+_SITE = Path(__file__).resolve().parents[3]
+_REBUILD = "Delete the build folder, and build and install gr-declip again"
+_GRC_PATHS = """
+from gnuradio import gr
+from gnuradio.grc.core.Config import Config
+print(*Config(version=gr.version(), prefs=gr.prefs()).block_paths, sep="\\n")
+"""
+_A_BLOCK = "declip_cnc_receiver_vcvc.block.yml"
+_PACKAGES = {
+    "scipy": ("fitting, theory and simulation", "apt-get install python3-scipy"),
+    "matplotlib": ("plots", "apt-get install python3-matplotlib"),
+    "rich": ("progress bars", "apt-get install python3-rich"),
+    "sigmf": ("reading SigMF", "pip install sigmf, in a venv with --system-site-packages"),
+    "h5py": ("MAT-files of version 7.3", "apt-get install python3-h5py"),
+}
+
+
+@dataclass(frozen=True)
+class _Finding:
+    verdict: str
+    text: str
+    cure: str = ""
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    """It has none."""
+
+
+def run(arguments: argparse.Namespace | None = None) -> int:
+    findings = list(_examine())
+    for finding in findings:
+        print(f"{finding.verdict:8}{finding.text}")
+        if finding.cure:
+            print(f"{'':8}Cure: {finding.cure}")
+    return int(any(finding.verdict == "FAULT" for finding in findings))
+
+
+def _try(program: str, python: str = sys.executable) -> tuple[bool, str]:
+    """Return whether it ran, and what it printed or its error."""
+    try:
+        done = subprocess.run([python, "-c", program], capture_output=True, text=True, timeout=120)
+    except (OSError, subprocess.TimeoutExpired) as error:
+        return False, str(error)
+    if done.returncode:
+        return False, done.stderr.strip() or f"it crashed with status {done.returncode}"
+    return True, done.stdout.strip()
+
+
+def _examine() -> Iterator[_Finding]:
+    works, said = _try("from gnuradio import gr; print(gr.version())")
+    if not works:
+        yield _without_gnu_radio(said)
+        return
+    yield _Finding("ok", f"{sys.executable} has GNU Radio {said}")
+
+    program = "from gnuradio import declip; print(declip.__version__, 'with', declip.simd_target())"
+    works, said = _try(f"import sys; sys.path.insert(0, {str(_SITE)!r}); {program}")
+    if not works:
+        yield _without_the_module(said)
+        return
+    yield _Finding("ok", f"gr-declip {said}, in {_SITE}")
+    if not _try(program)[0]:
+        yield _Finding("FAULT", "Python does not look there", f"export PYTHONPATH={_SITE}")
+    yield _companion()
+    for package, (purpose, cure) in _PACKAGES.items():
+        if not _try(f"import {package}")[0]:
+            yield _Finding("note", f"{package} cannot be imported; it is for {purpose}", cure)
+
+
+def _without_gnu_radio(error: str) -> _Finding:
+    last = error.splitlines()[-1]
+    if "numpy" in error.lower() and "No module named" not in last:
+        _, numpy = _try("import numpy; print(numpy.__version__, 'in', numpy.__path__[0])")
+        return _Finding(
+            "FAULT",
+            f"GNU Radio was built for another NumPy than {numpy.splitlines()[-1]}",
+            f"{sys.executable} -m pip uninstall numpy, which brings back the distribution's",
+        )
+    folders = ["/usr/bin", *os.get_exec_path()]
+    pythons = (str(Path(folder, "python3")) for folder in dict.fromkeys(folders))
+    other = next((python for python in pythons if _try("import gnuradio.gr", python)[0]), None)
+    return _Finding(
+        "FAULT",
+        f"{sys.executable} cannot import GNU Radio ({last})",
+        f"Use {other}, or a venv from `{other} -m venv --system-site-packages`"
+        if other
+        else "Install GNU Radio 3.10: apt-get install gnuradio",
+    )
+
+
+def _without_the_module(error: str) -> _Finding:
+    last = error.splitlines()[-1]
+    if "unknown base type" in error:
+        return _Finding(
+            "FAULT",
+            f"gr-declip and GNU Radio were built with different pybind11s or compilers ({last})",
+            f"{_REBUILD}, with the distribution's g++ and pybind11-dev and none from pip or conda",
+        )
+    built = [path.name for path in _SITE.glob("gnuradio/declip/_native*.so")]
+    if built and not any(f"-{sys.version_info[0]}{sys.version_info[1]}-" in n for n in built):
+        text = f"gr-declip was built for another Python ({built[0]})"
+        return _Finding("FAULT", text, f"{_REBUILD}, with -DDECLIP_PYTHON={sys.executable}")
+    return _Finding("FAULT", f"gr-declip does not load, as after an upgrade ({last})", _REBUILD)
+
+
+def _companion() -> _Finding:
+    works, said = _try(_GRC_PATHS)
+    if not works:
+        return _Finding("note", "GNU Radio Companion is not installed")
+    for folder in said.splitlines():
+        if Path(folder, _A_BLOCK).exists():
+            return _Finding("ok", f"GNU Radio Companion finds the blocks in {folder}")
+    places = (prefix / "share/gnuradio/grc/blocks" for prefix in _SITE.parents)
+    ours = next((place for place in places if (place / _A_BLOCK).exists()), None)
+    cure = f"export GRC_BLOCKS_PATH={ours}" if ours else _REBUILD
+    if ours and sys.prefix != sys.base_prefix:
+        cure += f", and start it as: {sys.executable} $(which gnuradio-companion)"
+    return _Finding("FAULT", "GNU Radio Companion does not find the blocks", cure)
+
+
+if __name__ == "__main__":
+    sys.exit(run())

@@ -1,0 +1,76 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Each fault is staged in a copy of the installation, or by a module that shadows the real one."""
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from gnuradio import declip
+
+
+@pytest.fixture
+def copy(tmp_path):
+    """The package of a second installation, whose command the tests run."""
+    package = Path(declip.__file__).parent
+    place = tmp_path / package.relative_to(sys.prefix)
+    shutil.copytree(package, place)
+    for name in ("lib/libgnuradio-declip.so*", "bin/declip"):
+        for path in Path(sys.prefix).glob(name):
+            (tmp_path / path.parent.name).mkdir(exist_ok=True)
+            shutil.copy(path, tmp_path / path.parent.name)
+    return place
+
+
+def doctor(command="declip", *python, arguments=("doctor",), **environment):
+    return subprocess.run(
+        [*python, command, *arguments], capture_output=True, text=True, env=os.environ | environment
+    )
+
+
+def test_a_sound_installation_has_no_fault():
+    done = doctor()
+    assert (done.returncode, done.stdout.count("ok  "), "Cure" in done.stdout) == (0, 3, False)
+
+
+def test_it_says_where_the_blocks_are():
+    done = doctor(GRC_BLOCKS_PATH="")
+    assert done.returncode == 1
+    assert f"export GRC_BLOCKS_PATH={sys.prefix}/share/gnuradio/grc/blocks" in done.stdout
+
+
+def test_it_names_a_python_that_has_gnu_radio(tmp_path):
+    subprocess.run([sys.executable, "-m", "venv", "--without-pip", tmp_path], check=True)
+    done = doctor(shutil.which("declip"), tmp_path / "bin/python")
+    assert done.returncode == 1
+    assert "Cure: Use /usr/bin/python3" in done.stdout
+
+
+def test_it_finds_a_numpy_that_gnu_radio_cannot_use(tmp_path):
+    (tmp_path / "numpy").mkdir()
+    (tmp_path / "numpy/__init__.py").write_text("__version__ = '2.1.0'")
+    done = doctor(PYTHONPATH=str(tmp_path))
+    assert done.returncode == 1
+    assert f"another NumPy than 2.1.0 in {tmp_path}" in done.stdout
+
+
+def test_it_finds_a_pybind11_mismatch_and_other_commands_point_to_it(copy, tmp_path):
+    """Another version of pybind11 keeps its types under another name."""
+    (native,) = copy.glob("_native*.so")
+    native.write_bytes(
+        native.read_bytes().replace(b"pybind11_internals_v", b"pybind11_internals_w")
+    )
+    done = doctor(tmp_path / "bin/declip")
+    assert done.returncode == 1
+    assert "different pybind11s" in done.stdout
+    done = doctor(tmp_path / "bin/declip", arguments=["demo"])
+    assert (done.returncode, "Traceback" in done.stderr) == (1, False)
+    assert "declip doctor" in done.stderr
+
+
+def test_it_finds_a_build_for_another_python(copy, tmp_path):
+    (native,) = copy.glob("_native*.so")
+    native.rename(copy / "_native.cpython-39-x86_64-linux-gnu.so")
+    assert "built for another Python" in doctor(tmp_path / "bin/declip").stdout
