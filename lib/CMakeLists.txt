@@ -146,6 +146,11 @@ target_compile_features(gnuradio-declip PUBLIC cxx_std_17)
 # Our kernels keep vectors in structs, which the sizeless types of SVE and RVV do not allow.
 target_compile_definitions(gnuradio-declip PRIVATE
     "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+# Highway compiles NEON with this, and GCC cannot inline that into our structs' own constructors
+# unless they have it too. No such instruction is emitted.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64" AND NOT CMAKE_CXX_FLAGS MATCHES "\\+crypto")
+    target_compile_options(gnuradio-declip PRIVATE $<$<CXX_COMPILER_ID:GNU>:-march=armv8-a+crypto>)
+endif()
 # GCC otherwise packs the two pointers of a planar array into a vector, through memory, which
 # stalls every call.
 target_compile_options(gnuradio-declip PRIVATE $<$<CXX_COMPILER_ID:GNU>:-fno-tree-slp-vectorize>)
