@@ -10,10 +10,10 @@ from .npy import open_npy
 from .raw import open_raw
 from .sigmf_files import find_recording
 from .sigmf_samples import open_sigmf
-from .source import CaptureError, Source
+from .source import CaptureError, Columns, Source
 from .text import open_text
 
-_Reader = Callable[[Path], Source]
+_Reader = Callable[..., Source]
 
 _RAW_SUFFIXES = (".cf32", ".fc32", ".cfile", ".c64", ".iq", ".raw", ".bin", ".dat", "")
 _READERS: dict[str, tuple[_Reader, tuple[str, ...]]] = {
@@ -29,18 +29,28 @@ _WHAT_IS_READ = (
 )
 
 
-def open_source(path: Path) -> Source:
+def open_source(path: Path, columns: Columns) -> Source:
     """Open `path` with the reader that fits it."""
     if path.exists() and not (path.is_file() or path.is_dir()):
         raise CaptureError("is a pipe or a device, not a file")
     if recording := find_recording(path):
+        _refuse_columns(columns)
         return open_sigmf(recording)
 
     with path.open("rb") as stream:
         head = stream.read(content.HEAD_BYTES)
     if not head:
         raise CaptureError("the file is empty")
-    return _reader(path.suffix.lower(), content.identify(head))(path)
+    reader = _reader(path.suffix.lower(), content.identify(head))
+    if reader in (open_text, open_mat):
+        return reader(path, columns)
+    _refuse_columns(columns)
+    return reader(path)
+
+
+def _refuse_columns(columns: Columns) -> None:
+    if columns:
+        raise CaptureError("has no columns to choose from; only tables and MAT-files have")
 
 
 def _reader(suffix: str, kind: str) -> _Reader:
@@ -57,7 +67,11 @@ def _reader(suffix: str, kind: str) -> _Reader:
 
 
 def _reader_for_raw_name(suffix: str, kind: str) -> _Reader:
-    by_content = {content.BINARY: open_raw, content.NPY: open_npy, content.MAT: open_mat}
+    by_content: dict[str, _Reader] = {
+        content.BINARY: open_raw,
+        content.NPY: open_npy,
+        content.MAT: open_mat,
+    }
     if kind in by_content:
         return by_content[kind]
     if kind != content.TEXT:

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """MATLAB's .mat: versions 4 to 7 through SciPy, and 7.3, which is HDF5, through h5py."""
 
-import warnings
 from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from pathlib import Path
@@ -10,28 +9,31 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .mat_classic import classic_variables
 from .mat_variables import Variables, choose_signal, read_signal, sample_rate_hz
-from .source import Samples, Source, decoding, require
+from .source import MOST_AT_ONCE, CaptureError, Columns, Samples, Source, decoding, require
 
 _NUMERIC_CLASSES = ("double", "single", "int", "uint")
 
 
-def open_mat(path: Path) -> Source:
+def open_mat(path: Path, choice: Columns) -> Source:
     """Open a MAT-file that holds one IQ signal."""
     if _is_hdf5(path):
-        return _open_hdf5(path)
-    variables = _classic_variables(path)
-    signal = [variables[name] for name in choose_signal(variables)]
+        return _open_hdf5(path, choice)
+    variables = classic_variables(path)
+    signal = [variables[name] for name in choose_signal(variables, choice)]
     return Source(lambda: read_signal(signal), sample_rate_hz(variables))
 
 
 def matrices(path: Path) -> AbstractContextManager[Variables]:
     """Open a MAT-file's numeric arrays by name. Read one with `as_in_matlab`."""
-    return _hdf5_variables(path) if _is_hdf5(path) else nullcontext(_classic_variables(path))
+    return _hdf5_variables(path) if _is_hdf5(path) else nullcontext(classic_variables(path))
 
 
 def as_in_matlab(variable: Any) -> NDArray[Any]:
     """Read a whole array. In HDF5 its axes are stored in reverse."""
+    if variable.size > MOST_AT_ONCE:
+        raise CaptureError(f"has an array of {variable.size} values; the limit is {MOST_AT_ONCE}")
     return variable if isinstance(variable, np.ndarray) else np.asarray(variable[()]).T
 
 
@@ -42,41 +44,16 @@ def _is_hdf5(path: Path) -> bool:
     return head.startswith(b"MATLAB 7.3") or b"\x89HDF" in (head[:4], head[512:516])
 
 
-def _classic_variables(path: Path) -> Variables:
-    scipy_io = require("scipy.io", "a MAT-file")
-    with path.open("rb") as stream, decoding("the MAT-file"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        # SciPy only warns about a variable that it cannot read, and that may be the signal.
-        warnings.filterwarnings("error", "Unreadable variable")
-        loaded = scipy_io.loadmat(stream)
-    variables: Variables = {}
-    for name, value in loaded.items():
-        if not name.startswith("__"):
-            variables.update(_flatten(name, value))
-    return variables
-
-
-def _flatten(name: str, value: Any) -> Iterator[tuple[str, Any]]:
-    """Yield an array, or each array in a struct under a dotted name."""
-    if not isinstance(value, np.ndarray):
-        return
-    if value.dtype.names and value.size == 1:
-        for field in value.dtype.names:
-            yield from _flatten(f"{name}.{field}", value.flat[0][field])
-    elif not value.dtype.hasobject:
-        yield name, value
-
-
-def _open_hdf5(path: Path) -> Source:
+def _open_hdf5(path: Path, choice: Columns) -> Source:
     with _hdf5_variables(path) as variables:
-        names = choose_signal(variables)
-        rate = sample_rate_hz(variables)
+        names = choose_signal(variables, choice)
+        rate, count = sample_rate_hz(variables), max(variables[names[0]].shape, default=1)
 
     def chunks() -> Iterator[Samples]:
         with _hdf5_variables(path) as variables:
             yield from read_signal([variables[name] for name in names])
 
-    return Source(chunks, rate)
+    return Source(chunks, rate, count)
 
 
 @contextmanager

@@ -9,15 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import arrays
-from .names import find_iq, is_sample_rate
-from .source import CaptureError, Samples, from_parts, listing, spans
+from .names import find_iq, find_named, is_sample_rate
+from .source import AmbiguityError, CaptureError, Columns, Samples, from_parts, listing, spans
 
 # NumPy arrays or h5py datasets by name. Both have a shape and a dtype, and can be sliced.
 Variables = dict[str, Any]
 
 
-def choose_signal(variables: Variables) -> tuple[str, ...]:
+def choose_signal(variables: Variables, choice: Columns) -> tuple[str, ...]:
     """Name the variable that holds the signal, or the two that hold its I and its Q."""
+    if choice:
+        return _chosen(variables, list(map(str, choice)))
     objections = {name: arrays.objection(v.shape, v.dtype) for name, v in variables.items()}
     usable = [name for name, objection in objections.items() if objection is None]
     # Beside a vector, a complex scalar is a gain or the like.
@@ -31,9 +33,9 @@ def choose_signal(variables: Variables) -> tuple[str, ...]:
         return candidates[0]
     if candidates:
         found = listing(" with ".join(names) for names in candidates)
-        raise CaptureError(f"several variables could be the signal ({found}); save only one")
+        raise AmbiguityError(f"several variables could be the signal ({found})")
     found = listing(f"{name}: {why or 'a scalar'}" for name, why in objections.items())
-    raise CaptureError(
+    raise (AmbiguityError if len(_real_vectors(variables)) > 1 else CaptureError)(
         f"holds no IQ signal ({found or 'no numeric variables'}); "
         f"save {arrays.ACCEPTED_SHAPES}, or vectors named I and Q"
     )
@@ -74,16 +76,37 @@ def _along_time(array: Any, span: slice) -> NDArray[Any]:
     return np.moveaxis(array[(slice(None),) * axis + (span,)], axis, 0)
 
 
-def _separate_iq(variables: Variables) -> tuple[str, str] | None:
-    vectors = [
+def _chosen(variables: Variables, wanted: list[str]) -> tuple[str, ...]:
+    names = list(variables) if len(wanted) == 1 else _real_vectors(variables)
+    found = find_named(wanted, names)
+    if found is None:
+        kind = "variable" if len(wanted) == 1 else "real vectors"
+        raise CaptureError(
+            f"has no {kind} {' and '.join(map(repr, wanted))} (it has: {listing(names) or 'none'})"
+        )
+    if len(found) == 2:
+        return _equally_long(variables, names[found[0]], names[found[1]])
+    name = names[found[0]]
+    if objection := arrays.objection(variables[name].shape, variables[name].dtype):
+        raise CaptureError(f"{name} holds {objection}; it must be {arrays.ACCEPTED_SHAPES}")
+    return (name,)
+
+
+def _real_vectors(variables: Variables) -> list[str]:
+    return [
         name
         for name, value in variables.items()
         if arrays.is_real(value.dtype) and value.size and len(arrays.long_axes(value.shape)) == 1
     ]
+
+
+def _separate_iq(variables: Variables) -> tuple[str, str] | None:
+    vectors = _real_vectors(variables)
     found = find_iq(vectors)
-    if found is None:
-        return None
-    real, imag = vectors[found[0]], vectors[found[1]]
+    return _equally_long(variables, vectors[found[0]], vectors[found[1]]) if found else None
+
+
+def _equally_long(variables: Variables, real: str, imag: str) -> tuple[str, str]:
     if variables[real].size != variables[imag].size:
         raise CaptureError(
             f"{real} has {variables[real].size} values but {imag} has {variables[imag].size}"

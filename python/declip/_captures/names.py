@@ -4,7 +4,7 @@
 import re
 from collections.abc import Sequence
 
-from .source import CaptureError, listing
+from .source import AmbiguityError, listing
 
 _IN_PHASE = re.compile(r"i|re|real|realteil|inphase")
 _QUADRATURE = re.compile(r"q|im|imag|imagin\w+|quad|quadrature")
@@ -41,6 +41,11 @@ def is_polar(name: str) -> bool:
     return _has_word(name, _POLAR)
 
 
+def rules_out_iq(title: str) -> bool:
+    """In a header that does not name both, a lone I or Q means that the other is missing."""
+    return is_polar(title) or is_in_phase(title) or is_quadrature(title)
+
+
 def is_sample_rate(name: str) -> bool:
     """True of "Fs", "samp_rate" and "sampleRateHz"."""
     return _SAMPLE_RATE.fullmatch(name.lower().replace("_", "")) is not None
@@ -72,5 +77,26 @@ def find_iq(names: Sequence[str]) -> tuple[int, int] | None:
         in_phase = [k for k in in_phase if names[k].lower() != "i"]
     if len(in_phase) != 1 or len(quadrature) != 1:
         found = listing(names[k] for k in sorted(in_phase + quadrature))
-        raise CaptureError(f"holds several signals ({found}); keep one I and one Q")
+        raise AmbiguityError(f"holds several signals ({found})")
     return in_phase[0], quadrature[0]
+
+
+def find_named(wanted: Sequence[str], names: Sequence[str]) -> tuple[int, ...] | None:
+    """Return the positions of the wanted names, or None unless all are there.
+
+    Letter case counts only between names that differ in nothing else.
+    """
+    positions = []
+    for one in wanted:
+        found = [k for k, name in enumerate(names) if name == one]
+        found = found or [k for k, name in enumerate(names) if _folded(name) == _folded(one)]
+        if not found:
+            return None
+        if len(found) > 1:
+            raise AmbiguityError(f"has {len(found)} columns named {one!r}, so they need numbers")
+        positions += found
+    return tuple(positions)
+
+
+def _folded(name: str) -> str:
+    return name.casefold().replace(" ", "")

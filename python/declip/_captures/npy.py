@@ -48,7 +48,7 @@ def open_npy(path: Path) -> Source:
                     real = read(span.start, span.stop)
                     yield from_parts(real, read(count + span.start, count + span.stop))
 
-    return Source(chunks)
+    return Source(chunks, count=count)
 
 
 def _read_header(stream: IO[bytes]) -> tuple[tuple[int, ...], bool, np.dtype[Any]]:

@@ -36,7 +36,7 @@ def open_raw(path: Path) -> Source:
             for span in spans(count):
                 yield read_items(stream, _SAMPLE, span.stop - span.start).astype(np.complex64)
 
-    return Source(chunks)
+    return Source(chunks, count=count)
 
 
 def _probe(path: Path, count: int) -> NDArray[np.uint32]:

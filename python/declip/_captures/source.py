@@ -12,12 +12,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 CHUNK_SAMPLES = 65536
+# What is held in memory at once may take 8 GiB.
+MOST_AT_ONCE = 1 << 30
 
 Samples = NDArray[np.complex64]
+# The user's choice of I and Q, or of one complex signal: names, or numbers from 1.
+Columns = tuple[str | int, ...]
 
 
 class CaptureError(Exception):
     """Why a file cannot be read, worded to follow its path."""
+
+
+class AmbiguityError(CaptureError):
+    """A fault that a choice of columns settles. `Capture` adds the option's name."""
 
 
 @dataclass(frozen=True)
@@ -26,6 +34,7 @@ class Source:
 
     chunks: Callable[[], Iterator[Samples]]
     sample_rate_hz: float | None = None
+    count: int | None = None  # of the samples, if that is known without reading them
 
 
 def require(module: str, purpose: str) -> ModuleType:

@@ -10,7 +10,7 @@ import numpy as np
 
 from . import content
 from . import text_cells as cells
-from .source import CHUNK_SAMPLES, CaptureError, Samples, Source, from_parts
+from .source import CHUNK_SAMPLES, CaptureError, Columns, Samples, Source, from_parts
 from .text_layout import Layout, find_layout
 
 # A sample takes at least a digit and a newline, so a block never exceeds a chunk.
@@ -20,12 +20,12 @@ _LAYOUT_LINES = 1000
 _JSON_OR_MARKUP = re.compile(r'\s*(\{\s*("|$)|\[\s*([\[{"]|-?\d[\d.]*([eE][-+]?\d+)?,|$)|<[?!a-z])')
 
 
-def open_text(path: Path) -> Source:
+def open_text(path: Path, columns: Columns) -> Source:
     """Open a table with one sample a line."""
     with path.open("rb") as binary:
         encoding = content.text_encoding(binary.read(content.HEAD_BYTES))
     with path.open(encoding=encoding, errors="replace") as stream:
-        layout = find_layout(_first_lines(stream))
+        layout = find_layout(_first_lines(stream), columns)
 
     def chunks() -> Iterator[Samples]:
         with path.open(encoding=encoding, errors="replace") as stream:

@@ -6,8 +6,10 @@ from collections import Counter
 from dataclasses import dataclass
 
 from . import text_cells as cells
-from .source import CaptureError
-from .text_columns import Row, commented_title, find_header, infer_columns, rejected_mark
+from .source import CaptureError, Columns
+from .text_columns import check_choice, check_first_sample, infer_columns, rejected_mark
+from .text_headers import commented_title, find_header, named_header
+from .text_rows import Row
 
 # In order of preference: "1,2" is two values before it is one with a decimal comma.
 _DELIMITERS = (",", ";", "\t", "|", cells.WHITESPACE)
@@ -33,7 +35,7 @@ class Layout:
     rejected_mark: str  # the decimal mark that the file does not use, or "" if it shows neither
 
 
-def find_layout(lines: list[tuple[int, str]]) -> Layout:
+def find_layout(lines: list[tuple[int, str]], choice: Columns) -> Layout:
     """Analyse the first non-blank lines of a file, given with their numbers."""
     content = [(number, line) for number, line in lines if cells.comment_text(line) is None]
     if not content:
@@ -44,7 +46,11 @@ def find_layout(lines: list[tuple[int, str]]) -> Layout:
 
     preamble = [(number, line) for number, line in lines if number < body[0].number]
     before = [row for row in rows if row.number < body[0].number]
-    header = find_header(preamble, delimiter, body)
+    header = None
+    if not choice:
+        header = find_header(preamble, delimiter, body)
+    elif isinstance(choice[0], str):
+        header = named_header(list(map(str, choice)), preamble, delimiter, body)
     if header is not None and any(row.number == header.number for row in before):
         below = [row for row in rows if row.number > header.number]
         first = next(row for row in below if not _is_units(row))
@@ -60,7 +66,12 @@ def find_layout(lines: list[tuple[int, str]]) -> Layout:
         title = before[-1] if before else None
         if title is None and preamble:
             title = commented_title(*preamble[-1], delimiter)
-        columns = infer_columns(title, [first, *body] if first is not body[0] else body, delimiter)
+        samples = [first, *body] if first is not body[0] else body
+        if title is None:
+            check_first_sample(samples)
+        columns = tuple(int(k) - 1 for k in choice) or infer_columns(title, samples, delimiter)
+    if choice:
+        check_choice(choice, columns, body[0])
     return Layout(
         first_line=first.number,
         delimiter=delimiter,

@@ -109,3 +109,11 @@ def test_missing_package_is_named(tmp_path, samples, assert_refused, monkeypatch
     scipy.io.savemat(tmp_path / "x.mat", {"x": samples})
     monkeypatch.setitem(sys.modules, "scipy.io", None)
     assert_refused(tmp_path / "x.mat", "needs the Python package scipy")
+
+
+def test_a_huge_capture_is_read_only_in_parts(tmp_path, samples, assert_refused):
+    with (path := tmp_path / "x.cf32").open("wb") as stream:
+        stream.write(samples.tobytes())
+        stream.truncate(8 * (2**30 + 1))
+    assert_refused(path, "use chunks()")
+    np.testing.assert_array_equal(declip.open_capture(path).read(len(samples)), samples)

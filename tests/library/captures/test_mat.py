@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """MAT-files, versions 4 to 7.3."""
 
+import struct
+import zlib
+
 import h5py
 import numpy as np
 import pytest
@@ -98,6 +101,24 @@ def test_cut_short(save, samples, assert_refused, kept):
     path = save({"x": samples})
     path.write_bytes(path.read_bytes()[:kept])
     assert_refused(path, "cut short")
+
+
+@pytest.mark.parametrize("save", ["6"], indirect=True)
+def test_a_type_code_that_crashes_scipy(save, samples, assert_refused):
+    path = save({"x": samples})
+    content = bytearray(path.read_bytes())
+    assert content[176] == 7  # miSINGLE, of the real parts
+    content[176] = 14
+    path.write_bytes(content)
+    assert_refused(path, "crashes the parser")
+
+
+@pytest.mark.parametrize("save", ["7"], indirect=True)
+def test_more_than_memory_should_hold(save, samples, assert_refused):
+    path = save({"x": samples})
+    packed = zlib.compress(struct.pack("<II", 14, 3 << 30))
+    path.write_bytes(path.read_bytes() + 3 * (struct.pack("<II", 15, len(packed)) + packed))
+    assert_refused(path, "over 8 GiB")
 
 
 def test_octave_text_format(tmp_path, assert_refused):
