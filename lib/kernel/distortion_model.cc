@@ -26,13 +26,29 @@ void check_weights(const std::vector<gr_complex>& weights, size_t carriers)
     require_range("the mean power of weights", power, 1e-10, 1e10);
 }
 
-std::unique_ptr<simd::transform> transform_for(const amplifier& model, size_t length, bool in_lanes)
+std::unique_ptr<simd::transform>
+transform_for(const amplifier& model, size_t length, const carrier_layout& layout)
 {
-    if (in_lanes)
+    if (layout.width() > 1)
         return std::make_unique<simd::lane_transform>(length);
+    simd::bin_range widest_gap{};
+    size_t end = 0;
+    for (const carrier_layout::span& span : layout.spans()) {
+        if (span.bin - end > widest_gap.end - widest_gap.first)
+            widest_gap = { end, span.bin };
+        end = span.bin + span.length;
+    }
     using order = simd::sample_order;
-    return simd::make_transform(length, model.is_memoryless() ? order::any : order::natural);
+    return simd::make_transform(
+        length, model.is_memoryless() ? order::any : order::natural, widest_gap);
 }
+
+struct amplifier_map final : simd::sample_map {
+    explicit amplifier_map(const amplifier& model) : model(model) {}
+    void apply(planar samples, size_t n) const override { model.apply(samples, samples, n); }
+
+    const amplifier& model;
+};
 
 } // namespace
 
@@ -50,7 +66,7 @@ distortion_model::distortion_model(const distortion_settings& settings, bool in_
       d_fft_len(checked_fft_len(settings)),
       d_drive(std::sqrt(d_amplifier->input_power() / settings.grid.total_power())),
       d_layout(settings.grid, d_fft_len, in_lanes),
-      d_transform(transform_for(*d_amplifier, d_fft_len, in_lanes)),
+      d_transform(transform_for(*d_amplifier, d_fft_len, d_layout)),
       d_weights(d_layout.slots()),
       d_weighted_drive(slots()),
       d_plain_drive(slots()),
@@ -80,36 +96,33 @@ void distortion_model::set_weights(const_planar weights)
     simd::scale(weights, d_drive, d_weighted_drive, slots());
 }
 
-planar distortion_model::modulate(const_planar symbols, const_planar factors)
+void distortion_model::fill_spectrum(const_planar symbols, const_planar factors)
 {
     for (const auto [slot, bin, length] : d_layout.spans())
         simd::multiply(symbols + slot, factors + slot, d_spectrum.data() + bin, length);
-    d_transform->to_time(d_spectrum, d_samples);
-    return d_samples;
 }
 
-planar distortion_model::amplify(const amplifier& model, planar samples)
+planar distortion_model::modulate(const_planar symbols, const_planar factors)
 {
-    if (model.is_memoryless()) {
-        model.apply(samples, samples, d_samples.size());
-        return samples;
-    }
-    // The symbol is periodic, as it is behind a long enough cyclic prefix.
-    const ptrdiff_t n = d_fft_len;
-    for (ptrdiff_t i = -1; i >= -model.memory(); --i)
-        d_samples.set(i, d_samples.get(i + n));
-    for (ptrdiff_t i = 0; i < model.lookahead(); ++i)
-        d_samples.set(i + n, d_samples.get(i));
-    model.apply(samples, d_amplified, d_fft_len);
-    return d_amplified;
+    fill_spectrum(symbols, factors);
+    d_transform->to_time(d_spectrum, d_samples);
+    return d_samples;
 }
 
 const_planar
 distortion_model::run_with(const amplifier& model, const_planar symbols, const_planar factors)
 {
-    const planar spectrum = amplify(model, modulate(symbols, factors));
-    demodulate(spectrum);
-    return spectrum;
+    if (model.is_memoryless()) {
+        fill_spectrum(symbols, factors);
+        d_transform->round_trip(d_spectrum, d_samples, amplifier_map(model));
+        return d_samples;
+    }
+    modulate(symbols, factors);
+    // The symbol is periodic, as it is behind a long enough cyclic prefix.
+    d_samples.wrap(model.memory(), model.lookahead());
+    model.apply(d_samples, d_amplified, d_fft_len);
+    demodulate(d_amplified);
+    return d_amplified;
 }
 
 const_planar distortion_model::run(const_planar symbols)

@@ -38,7 +38,7 @@ public:
     //! Takes what modulate() returned to its spectrum, in place.
     void demodulate(planar samples) { d_transform->to_frequency(samples); }
 
-    //! The spectrum after the last round, in bins. Valid until the next call.
+    //! The spectrum after the last round, in the bins of layout(). Valid until the next call.
     const_planar run(const_planar symbols);
 
     //! One round of symbols * factors through an amplifier that reaches no further than ours.
@@ -52,7 +52,7 @@ public:
 
 private:
     planar modulate(const_planar symbols, const_planar factors);
-    planar amplify(const amplifier& model, planar samples);
+    void fill_spectrum(const_planar symbols, const_planar factors);
 
     amplifier::sptr d_amplifier;
     amplifier::sptr d_final_amplifier;

@@ -62,6 +62,16 @@ public:
         data().im[i] = value.imag();
     }
 
+    //! Continues the values into the margins, as one period of a periodic signal.
+    void wrap(ptrdiff_t before, ptrdiff_t after)
+    {
+        const ptrdiff_t n = d_size;
+        for (ptrdiff_t i = -1; i >= -before; --i)
+            set(i, get(i + n));
+        for (ptrdiff_t i = 0; i < after; ++i)
+            set(i + n, get(i));
+    }
+
     void clear() { std::fill(d_values.begin(), d_values.end(), 0.0f); }
 
     bool same_bits(const buffer& other) const

@@ -33,16 +33,6 @@ namespace gr::declip::simd {
 HWY_EXPORT(lanes_to_time);
 HWY_EXPORT(lanes_to_frequency);
 
-void lanes_to_time(const lane_transform& plan, const_planar spectrum, planar samples)
-{
-    DECLIP_DISPATCH(lanes_to_time)(plan, spectrum, samples);
-}
-
-void lanes_to_frequency(const lane_transform& plan, planar values)
-{
-    DECLIP_DISPATCH(lanes_to_frequency)(plan, values);
-}
-
 namespace {
 
 size_t next_radix(size_t length)
@@ -59,7 +49,7 @@ size_t next_radix(size_t length)
 
 } // namespace
 
-lane_transform::lane_transform(size_t length) : d_length(length)
+lane_transform::lane_transform(size_t length) : transform(length * max_lanes), d_length(length)
 {
     do {
         pass next{ next_radix(length), 0, {}, {} };
@@ -86,10 +76,13 @@ size_t lane_transform::sample_in(size_t row) const
 
 void lane_transform::to_time(const_planar spectrum, planar samples)
 {
-    lanes_to_time(*this, spectrum, samples);
+    DECLIP_DISPATCH(lanes_to_time)(*this, spectrum, samples);
 }
 
-void lane_transform::to_frequency(planar values) { lanes_to_frequency(*this, values); }
+void lane_transform::to_frequency(planar values)
+{
+    DECLIP_DISPATCH(lanes_to_frequency)(*this, values);
+}
 
 } // namespace gr::declip::simd
 #endif

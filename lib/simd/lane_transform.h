@@ -45,7 +45,4 @@ private:
     std::vector<pass> d_passes;
 };
 
-void lanes_to_time(const lane_transform& plan, const_planar spectrum, planar samples);
-void lanes_to_frequency(const lane_transform& plan, planar values);
-
 } // namespace gr::declip::simd

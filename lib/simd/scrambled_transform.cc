@@ -17,7 +17,7 @@
 #define HWY_TARGET_INCLUDE "simd/scrambled_transform.cc"
 #include <hwy/foreach_target.h>
 
-#include "simd/complex-inl.h"
+#include "simd/butterflies-inl.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::declip::simd::HWY_NAMESPACE {
@@ -25,81 +25,53 @@ namespace gr::declip::simd::HWY_NAMESPACE {
 #if HWY_TARGET > HWY_AVX2 || !HWY_ARCH_X86
 
 // With four lanes FFTW is faster.
-std::unique_ptr<transform> make_scrambled_transform(size_t) { return nullptr; }
+std::unique_ptr<transform> make_scrambled_transform(size_t, bin_range) { return nullptr; }
 
 #else
-
-template <bool ToTime, class V>
-HWY_INLINE complex_of<V> twiddle(complex_of<V> x, complex_of<V> w)
-{
-    if constexpr (ToTime)
-        return mul(x, w);
-    return { hn::MulAdd(x.im, w.im, x.re * w.re), hn::NegMulAdd(x.re, w.im, x.im * w.re) };
-}
-
-//! cos(2 pi k / 16). The sine is the entry |k - 4|.
-constexpr float cosine[] = { 1.0f, 0.92387953f,  0.70710678f,  0.38268343f,
-                             0.0f, -0.38268343f, -0.70710678f, -0.92387953f };
-
-//! A DFT of up to 16 vectors, lane by lane. It unrolls completely and stays in registers.
-template <bool ToTime, size_t Size, class V>
-HWY_INLINE void small_dft(const complex_of<V>* in, size_t stride, complex_of<V>* out)
-{
-    if constexpr (Size == 1) {
-        out[0] = in[0];
-    } else {
-        constexpr size_t half = Size / 2;
-        small_dft<ToTime, half>(in, 2 * stride, out);
-        small_dft<ToTime, half>(in + stride, 2 * stride, out + half);
-        HWY_UNROLL(8)
-        for (size_t k = 0; k < half; ++k) {
-            const size_t angle = k * 16 / Size;
-            const complex_of<V> a = out[k], b = out[k + half];
-            if (angle == 0) {
-                out[k] = add(a, b);
-                out[k + half] = sub(a, b);
-            } else if (angle == 4) {
-                out[ToTime ? k : k + half] = { a.re - b.im, a.im + b.re };
-                out[ToTime ? k + half : k] = { a.re + b.im, a.im - b.re };
-            } else {
-                // w b = cos * (b + j tan b), which takes six fused operations in all.
-                const float sine = cosine[angle < 4 ? 4 - angle : angle - 4];
-                const V c = hn::Set(hn::DFromV<V>(), cosine[angle]);
-                const V t = hn::Set(hn::DFromV<V>(), (ToTime ? sine : -sine) / cosine[angle]);
-                const V re = hn::NegMulAdd(t, b.im, b.re), im = hn::MulAdd(t, b.re, b.im);
-                out[k] = { hn::MulAdd(c, re, a.re), hn::MulAdd(c, im, a.im) };
-                out[k + half] = { hn::NegMulAdd(c, re, a.re), hn::NegMulAdd(c, im, a.im) };
-            }
-        }
-    }
-}
 
 template <size_t Width>
 class scrambled_transform : public transform
 {
 public:
-    explicit scrambled_transform(size_t length) : d_length(length)
+    scrambled_transform(size_t length, bin_range unused) : transform(length)
     {
         for (size_t span = length; span > Width; span /= radix_for(span))
-            d_twiddles.push_back(make_twiddles(span));
+            d_levels.push_back({ span, radix_for(span), make_twiddles(span) });
+        // The butterflies of the outermost pass whose middle legs are all unused.
+        const size_t stride = length / radix_for(length), middle_end = 3 * length / 4;
+        if (radix_for(length) > 2 && unused.end + stride > middle_end) {
+            const size_t first = std::max(unused.first, length / 4) - length / 4;
+            const size_t end = std::min(unused.end, middle_end) + stride - middle_end;
+            if (padded(first) + max_lanes <= end)
+                d_pruned = { padded(first), end - end % max_lanes };
+        }
     }
 
     void to_time(const_planar spectrum, planar samples) override
     {
-        descend<true>(spectrum, samples, d_length, d_twiddles.data());
+        descend<true>(spectrum, samples, d_levels.data());
     }
 
-    void to_frequency(planar values) override
+    void to_frequency(planar values) override { descend<false>(values, values, d_levels.data()); }
+
+    void round_trip(const_planar spectrum, planar values, const sample_map& map) override
     {
-        descend<false>(values, values, d_length, d_twiddles.data());
+        go_round(spectrum, values, d_levels.data(), d_pruned, map);
     }
 
 private:
     using tag = hn::CappedTag<float, Width>;
     using real = hn::Vec<tag>;
     using value = complex_of<real>;
-    using table = aligned_vector<float>;
     static constexpr size_t tile = Width * Width;
+    //! Values that leave room in the first-level cache for their twiddle factors.
+    static constexpr size_t cached = 1024;
+
+    struct level {
+        size_t span;
+        size_t radix;
+        reals twiddles;
+    };
 
     static size_t radix_for(size_t span)
     {
@@ -111,10 +83,10 @@ private:
     }
 
     //! The twiddle factors of one pass, in the order that it reads them.
-    static table make_twiddles(size_t span)
+    static reals make_twiddles(size_t span)
     {
         const size_t radix = radix_for(span);
-        table factors;
+        reals factors;
         for (size_t start = 0; start < span / radix; start += Width)
             for (size_t leg = 1; leg < radix; ++leg)
                 for (const double quadrature : { 0.0, M_PI / 2 })
@@ -123,109 +95,124 @@ private:
         return factors;
     }
 
-    template <size_t Radix>
-    static HWY_INLINE void gather(const_planar from, size_t stride, value (&x)[Radix])
+    template <bool ToTime>
+    static HWY_INLINE value rotated(value x, const float* twiddles, size_t leg)
     {
-        HWY_UNROLL(16)
-        for (size_t leg = 0; leg < Radix; ++leg)
-            x[leg] = load<tag>(from + leg * stride);
-    }
-
-    template <size_t Radix>
-    static HWY_INLINE void scatter(const value (&x)[Radix], size_t stride, planar to)
-    {
-        HWY_UNROLL(16)
-        for (size_t leg = 0; leg < Radix; ++leg)
-            store(x[leg], to + leg * stride);
-    }
-
-    template <bool ToTime, size_t Radix>
-    static HWY_INLINE void rotate(value (&x)[Radix], const float* twiddles)
-    {
-        HWY_UNROLL(16)
-        for (size_t leg = 1; leg < Radix; ++leg) {
-            const float* at = twiddles + 2 * Width * (leg - 1);
-            x[leg] = twiddle<ToTime>(x[leg], load<tag>({ at, at + Width }));
-        }
-    }
-
-    //! Each round of splitting even from odd lanes rotates a value's index by one bit.
-    static HWY_INLINE void transpose(value (&x)[Width], real value::* part)
-    {
-        HWY_UNROLL(4)
-        for (size_t round = 1; round < Width; round *= 2) {
-            HWY_UNROLL(16)
-            for (size_t i = 0; i < Width; ++i) {
-                if (i & round)
-                    continue;
-                const real low = x[i].*part, high = x[i + round].*part;
-                x[i].*part = hn::ConcatEven(tag(), high, low);
-                x[i + round].*part = hn::ConcatOdd(tag(), high, low);
-            }
-        }
+        if (leg == 0)
+            return x;
+        const float* at = twiddles + 2 * Width * (leg - 1);
+        return twiddle<ToTime>(x, load<tag>({ at, at + Width }));
     }
 
     template <bool ToTime>
-    static HWY_NOINLINE void leaf(const_planar in, planar out, const float* twiddles)
+    static HWY_NOINLINE void leaves(const_planar in, planar out, size_t n, const float* twiddles)
     {
-        value x[Width], y[Width];
-        gather(in, Width, x);
-        small_dft<ToTime, Width>(x, 1, y);
-        // The tile's twiddle factors are symmetric, so both directions can apply them here.
-        rotate<ToTime>(y, twiddles);
-        transpose(y, &value::re);
-        transpose(y, &value::im);
-        small_dft<ToTime, Width>(y, 1, x);
-        scatter(x, Width, out);
+        // Two short loops overlap their tiles better than one long one.
+        for (size_t i = 0; i < n; i += tile)
+            // The tile's twiddle factors are symmetric, so both directions can apply them here.
+            small_dft<ToTime, Width>(
+                [&](size_t k) DECLIP_INLINE { return load<tag>(in + (i + k * Width)); },
+                [&](size_t k, value y) DECLIP_INLINE {
+                    store(rotated<ToTime>(y, twiddles, k), out + (i + k * Width));
+                });
+        for (size_t i = 0; i < n; i += tile) {
+            real re[Width], im[Width];
+            load_transposed(out.re + i, re);
+            load_transposed(out.im + i, im);
+            small_dft<ToTime, Width>([&](size_t k) DECLIP_INLINE { return value{ re[k], im[k] }; },
+                                     [&](size_t k, value y)
+                                         DECLIP_INLINE { store(y, out + (i + k * Width)); });
+        }
     }
 
-    template <bool ToTime, size_t Radix>
-    static HWY_NOINLINE void pass(const_planar in, planar out, size_t span, const float* twiddles)
+    //! With `Pruned`, the middle half of the spectrum's legs is neither read nor written.
+    template <bool ToTime, size_t Radix, bool Pruned>
+    static HWY_NOINLINE void butterflies(
+        const_planar in, planar out, size_t stride, bin_range columns, const float* twiddles)
     {
-        const size_t stride = span / Radix;
-        for (size_t i = 0; i < stride; i += Width, twiddles += 2 * Width * (Radix - 1)) {
-            value x[Radix], y[Radix];
-            gather(in + i, stride, x);
-            if constexpr (!ToTime)
-                rotate<false>(x, twiddles);
-            small_dft<ToTime, Radix>(x, 1, y);
-            if constexpr (ToTime)
-                rotate<true>(y, twiddles);
-            scatter(y, stride, out + i);
+        for (size_t i = columns.first; i < columns.end; i += Width) {
+            const float* factors = twiddles + 2 * (Radix - 1) * i;
+            small_dft<ToTime, Radix, Pruned && ToTime>(
+                [&](size_t k) DECLIP_INLINE {
+                    const value x = load<tag>(in + (i + k * stride));
+                    return ToTime ? x : rotated<false>(x, factors, k);
+                },
+                [&](size_t k, value y) DECLIP_INLINE {
+                    if (ToTime || !Pruned || k < Radix / 4 || k >= 3 * Radix / 4)
+                        store(ToTime ? rotated<true>(y, factors, k) : y, out + (i + k * stride));
+                });
         }
+    }
+
+    template <bool ToTime, bool Pruned>
+    static void pass(const_planar in, planar out, const level& at, bin_range columns)
+    {
+        const size_t stride = at.span / at.radix;
+        const float* twiddles = at.twiddles.data();
+        if (at.radix == 2)
+            butterflies<ToTime, 2, false>(in, out, stride, columns, twiddles);
+        else if (at.radix == 4)
+            butterflies<ToTime, 4, Pruned>(in, out, stride, columns, twiddles);
+        else
+            butterflies<ToTime, 8, Pruned>(in, out, stride, columns, twiddles);
+    }
+
+    template <bool ToTime>
+    static void pass(const_planar in, planar out, const level& at, bin_range pruned = {})
+    {
+        if (pruned.first < pruned.end) {
+            pass<ToTime, false>(in, out, at, { 0, pruned.first });
+            pass<ToTime, true>(in, out, at, pruned);
+        }
+        pass<ToTime, false>(in, out, at, { pruned.end, at.span / at.radix });
     }
 
     //! Depth first, so that all passes but the outermost work in the first-level cache.
     template <bool ToTime>
-    static void descend(const_planar in, planar out, size_t span, const table* twiddles)
+    static void descend(const_planar in, planar out, const level* at, bin_range pruned = {})
     {
-        if (span == tile)
-            return leaf<ToTime>(in, out, twiddles->data());
-        const size_t radix = radix_for(span);
-        const auto outer = radix == 2   ? pass<ToTime, 2>
-                           : radix == 4 ? pass<ToTime, 4>
-                                        : pass<ToTime, 8>;
+        if (at->span == tile)
+            return leaves<ToTime>(in, out, tile, at->twiddles.data());
         if constexpr (ToTime)
-            outer(in, out, span, twiddles->data());
-        for (size_t start = 0; start < span; start += span / radix)
-            descend<ToTime>(out + start, out + start, span / radix, twiddles + 1);
+            pass<true>(in, out, *at, pruned);
+        const level* next = at + 1;
+        if (next->span == tile)
+            leaves<ToTime>(out, out, at->span, next->twiddles.data());
+        else
+            for (size_t start = 0; start < at->span; start += next->span)
+                descend<ToTime>(out + start, out + start, next);
         if constexpr (!ToTime)
-            outer(in, out, span, twiddles->data());
+            pass<false>(in, out, *at, pruned);
     }
 
-    size_t d_length;
-    std::vector<table> d_twiddles;
+    //! Each part goes to time, through the map and back before it leaves that cache.
+    static void
+    go_round(const_planar in, planar out, const level* at, bin_range pruned, const sample_map& map)
+    {
+        if (at->span <= cached) {
+            descend<true>(in, out, at, pruned);
+            map.apply(out, at->span);
+            return descend<false>(out, out, at, pruned);
+        }
+        pass<true>(in, out, *at, pruned);
+        for (size_t start = 0; start < at->span; start += at[1].span)
+            go_round(out + start, out + start, at + 1, {}, map);
+        pass<false>(out, out, *at, pruned);
+    }
+
+    std::vector<level> d_levels;
+    bin_range d_pruned{};
 };
 
-std::unique_ptr<transform> make_scrambled_transform(size_t length)
+std::unique_ptr<transform> make_scrambled_transform(size_t length, bin_range unused)
 {
     if ((length & (length - 1)) != 0 || length < 16)
         return nullptr;
     if (length >= lanes * lanes)
-        return std::make_unique<scrambled_transform<lanes>>(length);
+        return std::make_unique<scrambled_transform<lanes>>(length, unused);
     if (length >= 64)
-        return std::make_unique<scrambled_transform<8>>(length);
-    return std::make_unique<scrambled_transform<4>>(length);
+        return std::make_unique<scrambled_transform<8>>(length, unused);
+    return std::make_unique<scrambled_transform<4>>(length, unused);
 }
 
 #endif
@@ -240,9 +227,9 @@ namespace gr::declip::simd {
 
 HWY_EXPORT(make_scrambled_transform);
 
-std::unique_ptr<transform> make_scrambled_transform(size_t length)
+std::unique_ptr<transform> make_scrambled_transform(size_t length, bin_range unused)
 {
-    return DECLIP_DISPATCH(make_scrambled_transform)(length);
+    return DECLIP_DISPATCH(make_scrambled_transform)(length, unused);
 }
 
 } // namespace gr::declip::simd

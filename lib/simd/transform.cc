@@ -11,7 +11,7 @@ class fftw_transform : public transform
 {
 public:
     explicit fftw_transform(size_t length)
-        : d_length(length), d_plan(length, direction::to_frequency)
+        : transform(length), d_length(length), d_plan(length, direction::to_frequency)
     {
     }
 
@@ -37,10 +37,10 @@ private:
 
 } // namespace
 
-std::unique_ptr<transform> make_transform(size_t length, sample_order order)
+std::unique_ptr<transform> make_transform(size_t length, sample_order order, bin_range unused)
 {
     if (order == sample_order::any)
-        if (auto scrambled = make_scrambled_transform(length))
+        if (auto scrambled = make_scrambled_transform(length, unused))
             return scrambled;
     return std::make_unique<fftw_transform>(length);
 }

@@ -64,3 +64,12 @@ def test_more_rounds_lower_the_peaks(rng):
 def test_a_row_of_the_wrong_length_is_refused():
     with pytest.raises(ValueError, match="a row of symbols has 47 values; it must have 48"):
         declip.kernel.clip_filter(centred_grid(64, 48), LIMITER).process(np.ones((2, 47)))
+
+
+@pytest.mark.parametrize("fft_len", [256, 1024, 4096, 8192])
+@pytest.mark.parametrize(("below", "above"), [(16, 16), (16, 17), (19, 3), (1, 22), (23, 23)])
+def test_a_gap_about_half_the_sample_rate_changes_nothing(fft_len, below, above, rng):
+    """The transform leaves out butterflies that touch only empty bins. Edges are in 64ths."""
+    carriers = range(-below * fft_len // 64, above * fft_len // 64 + 1)
+    symbols = noise(rng, (2, len(carriers)))
+    assert mismatch_db(declip.carrier_grid(fft_len, carriers), LIMITER, symbols, rounds=2) < -115
