@@ -4,6 +4,7 @@ project(gr-declip VERSION 0.1.0 LANGUAGES CXX C
         DESCRIPTION "Cancels the distortion of clipped transmitters in GNU Radio")
 
 option(ENABLE_PYTHON "Build the Python package, the GRC blocks and the declip command" ON)
+option(ENABLE_UNITY "Compile several files as one: faster, but with more memory" ON)
 option(ENABLE_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)

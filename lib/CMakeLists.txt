@@ -56,6 +56,7 @@ add_library(gnuradio-declip SHARED
     kernel/thread_team.cc
     kernel/weight_estimator.cc
     kernel/coding/base_graphs.cc
+    kernel/coding/bit_placement.cc
     kernel/coding/coded_mapper.cc
     kernel/coding/coded_receiver.cc
     kernel/coding/layered_decoder.cc
@@ -83,6 +84,7 @@ add_library(gnuradio-declip SHARED
     kernel/oam/unfolded_model.cc
     kernel/oam/unfolded_network.cc
     kernel/oam/unfolded_receiver.cc
+    kernel/radio/allocated_receiver.cc
     kernel/radio/amplifier_learner.cc
     kernel/radio/burst_demodulator.cc
     kernel/radio/burst_layout.cc
@@ -129,6 +131,12 @@ add_library(gnuradio-declip SHARED
     blocks/radio/burst_source.cc
     blocks/radio/stock_ofdm_receiver_cb.cc
 )
+
+# Most of a block's compile time goes into GNU Radio's headers, so several are compiled as one file.
+get_target_property(apart gnuradio-declip SOURCES)
+list(FILTER apart EXCLUDE REGEX "^blocks/")
+set_source_files_properties(${apart} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+set_target_properties(gnuradio-declip PROPERTIES UNITY_BUILD ${ENABLE_UNITY} UNITY_BUILD_BATCH_SIZE 7)
 
 find_path(FFTW3F_HEADERS fftw3.h REQUIRED)
 find_library(FFTW3F_LIBRARY fftw3f REQUIRED)

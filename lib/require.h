@@ -39,6 +39,15 @@ inline double require_noise_variance(double value)
     return require_range("noise_variance", value, 0.0, 1e20);
 }
 
+inline double require_noise_power(double value)
+{
+    return require_range("noise_power", value, 0.0, 1e20);
+}
+
+inline int require_iterations(int value) { return require_range("iterations", value, 0, 10000); }
+
+inline size_t require_modes(int value) { return require_range("modes", value, 1, 256); }
+
 template <class T>
 bool is_finite(const T& value)
 {

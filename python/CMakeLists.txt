@@ -35,6 +35,7 @@ function(add_extension name)
     target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
     target_link_libraries(${name} PRIVATE gnuradio-declip Python::Module)
     set_target_properties(${name} PROPERTIES
+        UNITY_BUILD ${ENABLE_UNITY} UNITY_BUILD_BATCH_SIZE 5
         PREFIX "" SUFFIX ${extension_suffix}
         INSTALL_RPATH "$ORIGIN/${package_to_library}" INSTALL_RPATH_USE_LINK_PATH ON)
     install(TARGETS ${name} LIBRARY DESTINATION ${package})

@@ -1,6 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import os
 
+# The tests run on every core already, and idle BLAS threads spin.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+
 import hypothesis
 import numpy as np
 import pytest
@@ -16,6 +19,13 @@ hypothesis.settings.register_profile(
     max_examples=5 * int(os.environ.get("DECLIP_ROUNDS", "20")),
 )
 hypothesis.settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def _denormals_survive():
+    """No call may leave its thread flushing them to zero, which changes the caller's results."""
+    yield
+    assert float("5e-324") > 0
 
 
 @pytest.fixture

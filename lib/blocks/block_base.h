@@ -74,9 +74,11 @@ protected:
     //! Makes a port do what the `cmd` key of its name does.
     void add_vector_port(const char* name)
     {
-        // A pair is a PDU or a (key . value); either way the vector comes second.
+        // A pair is a PDU or a (key . value); either way the vector comes second. A dictionary
+        // passes for a pair too.
         add_port(name, [this, name](const pmt::pmt_t& message) {
-            obey(name, pmt::is_pair(message) ? pmt::cdr(message) : message);
+            const bool is_pair = pmt::is_pair(message) && !pmt::is_dict(message);
+            obey(name, is_pair ? pmt::cdr(message) : message);
         });
     }
 

@@ -11,8 +11,8 @@ namespace gr::declip {
 
 /*!
  * A kernel whose settings can change while a block runs it. A change builds a new kernel on
- * the caller's thread and swaps it in, so work() never waits for planning, and settings that
- * are refused leave the old ones in force.
+ * the caller's thread and swaps it in. So a setter does not hold up work() while it plans, and
+ * settings that are refused leave the old ones in force.
  */
 template <class Kernel>
 class live

@@ -2,7 +2,7 @@
 #include "kernel/antenna_groups.h"
 
 #include "require.h"
-#include "simd/quantize.h"
+#include "simd/statistics.h"
 
 #include <algorithm>
 

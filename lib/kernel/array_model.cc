@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/array_model.h"
 
+#include "kernel/db_axis.h"
 #include "require.h"
-#include "simd/quantize.h"
+#include "simd/statistics.h"
 
 #include <algorithm>
 #include <map>
@@ -45,11 +46,9 @@ std::vector<simd::buffer> gain_shapes(distortion_settings settings,
 
 void interpolate(const std::vector<simd::buffer>& shapes, double drive, simd::buffer& out)
 {
-    const double position = (10 * std::log10(drive) - lowest_shape_db) / shape_step_db;
-    const float index = position > 0 ? std::min<double>(position, shape_steps) : 0;
-    const int low = std::min<int>(index, shape_steps - 1);
-    simd::scale(shapes[low], low + 1 - index, out, out.size());
-    simd::add_scaled(shapes[low + 1], index - low, out, out.size());
+    const auto [low, share] = place_in_db(drive, lowest_shape_db, shape_step_db, shape_steps);
+    simd::scale(shapes[low], 1 - share, out, out.size());
+    simd::add_scaled(shapes[low + 1], share, out, out.size());
 }
 
 } // namespace
@@ -177,7 +176,7 @@ void array_model::add_gain(const branch& path, size_t user, float sign, planar s
 {
     double power = 0;
     for (const simd::buffer* row = path.precoders; row != path.precoders + d_users; ++row)
-        power += simd::compare(*row, *row, slots()).power;
+        power += simd::energy(*row, slots());
     const array_tables::kind& kind = d_tables.of(path.antenna);
     const double drive = power * d_antennas / d_carriers;
     const gr_complex gain = sign * kind.gain * gr_complex(kind.compression.gain(drive));

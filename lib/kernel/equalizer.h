@@ -16,10 +16,8 @@ public:
 
     //! One tap a carrier, or null for no channel.
     void set_channel(const gr_complex* taps) { set_channels(&taps, 1); }
-    //! The same for each of the symbols that lie side by side.
-    void set_channels(const gr_complex* const* taps, size_t count);
 
-    //! set_channels(), unless the pointers are those of the last such call. `taps` may be null.
+    //! The same for each symbol of a batch, unless the pointers are as before. `taps` may be null.
     void follow(const gr_complex* const* taps, size_t count);
 
     //! For the one channel that is set: writes each |tap|^2 over their mean, and returns that.
@@ -34,6 +32,7 @@ public:
     const std::vector<size_t>& erased() const { return d_erased; }
 
 private:
+    void set_channels(const gr_complex* const* taps, size_t count);
     void invert(const gr_complex* taps, size_t lane);
 
     const carrier_layout& d_layout;

@@ -4,6 +4,7 @@
 
 #include "kernel/meter_tools.h"
 #include "kernel/slicer.h"
+#include "simd/statistics.h"
 
 namespace gr::declip::kernel {
 namespace {

@@ -3,6 +3,7 @@
 
 #include "require.h"
 #include "simd/arithmetic.h"
+#include "simd/statistics.h"
 
 #include <algorithm>
 
@@ -81,7 +82,7 @@ gain_search::candidate gain_search::search(const_planar symbols, size_t n, doubl
 
 gain_search::result gain_search::find(const_planar symbols, size_t n, bool near_one)
 {
-    const double power = simd::compare(symbols, symbols, n).power / (n * d_slicer.mean_power());
+    const double power = simd::energy(symbols, n) / (n * d_slicer.mean_power());
     if (!(power > 1e-30 && power < 1e30))
         return { 1.0, false };
     const gr_complexd start = near_one ? 1.0 : search(symbols, n, std::sqrt(power)).factor;

@@ -3,6 +3,7 @@
 
 #include "kernel/slicer.h"
 #include "simd/buffer.h"
+#include "simd/statistics.h"
 
 namespace gr::declip::kernel {
 

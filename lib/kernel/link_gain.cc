@@ -1,8 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/link_gain.h"
 
+#include "kernel/db_axis.h"
 #include "kernel/distortion_model.h"
-#include "simd/quantize.h"
+#include "simd/statistics.h"
 
 #include <algorithm>
 #include <random>
@@ -107,16 +108,15 @@ compression_curve::compression_curve(const distortion_settings& settings, double
             correlation += gains[k] * std::conj(nominal[k]);
             power += std::norm(nominal[k]);
         }
-        d_gains.push_back(correlation / power);
+        // A dead amplifier has no gain to compress.
+        d_gains.push_back(power > 0 ? correlation / power : 1.0);
     }
 }
 
 gr_complexd compression_curve::gain(double drive) const
 {
-    const double position = (10 * std::log10(drive) - lowest_db) / step_db;
-    const double index = position > 0 ? std::min<double>(position, steps) : 0;
-    const int low = std::min<int>(index, steps - 1);
-    return d_gains[low] + (index - low) * (d_gains[low + 1] - d_gains[low]);
+    const auto [low, share] = place_in_db(drive, lowest_db, step_db, steps);
+    return d_gains[low] + share * (d_gains[low + 1] - d_gains[low]);
 }
 
 double compression_curve::drive_for(double output) const

@@ -92,7 +92,7 @@ private:
 
 mcnc_settings checked(mcnc_settings settings)
 {
-    require_range("iterations", settings.iterations, 0, 10000);
+    require_iterations(settings.iterations);
     require_range("model_error_db", settings.model_error_db, -50.0, 0.0);
     return settings;
 }

@@ -3,7 +3,7 @@
 
 #include "simd/arithmetic.h"
 #include "simd/buffer.h"
-#include "simd/quantize.h"
+#include "simd/statistics.h"
 
 #include <algorithm>
 #include <cmath>
@@ -40,10 +40,5 @@ private:
     simd::buffer d_values{ length };
     simd::buffer d_reference{ length };
 };
-
-inline double energy_of(const_planar values, size_t n)
-{
-    return simd::compare(values, values, n).power;
-}
 
 } // namespace gr::declip::kernel

@@ -29,8 +29,6 @@ std::vector<double> path_powers(const multipath_settings& settings)
     return powers;
 }
 
-double checked_noise_power(double power) { return require_range("noise_power", power, 0.0, 1e20); }
-
 } // namespace
 
 struct multipath_channel::state {
@@ -78,7 +76,7 @@ multipath_channel::multipath_channel(multipath_settings settings)
     : d_settings(std::move(settings)), d_state(std::make_unique<state>(d_settings))
 {
     require_range("symbols_per_fade", d_settings.symbols_per_fade, 1, 1 << 30);
-    checked_noise_power(d_settings.noise_power);
+    require_noise_power(d_settings.noise_power);
 }
 
 multipath_channel::~multipath_channel() = default;
@@ -111,7 +109,7 @@ void multipath_channel::process(const gr_complex* in,
 
 void add_noise(const gr_complex* in, gr_complex* out, size_t n, double power, uint64_t seed)
 {
-    checked_noise_power(power);
+    require_noise_power(power);
     constexpr size_t chunk = 2048;
     alignas(64) float re[chunk]{}, im[chunk]{};
     const planar values{ re, im };

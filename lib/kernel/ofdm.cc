@@ -2,22 +2,12 @@
 #include <gnuradio/declip/kernel/ofdm.h>
 
 #include "require.h"
+#include "simd/arithmetic.h"
 #include "simd/fftw_plan.h"
-
-#include <volk/volk.h>
 
 #include <algorithm>
 
 namespace gr::declip::kernel {
-namespace {
-
-void scale(const gr_complex* in, float factor, gr_complex* out, size_t n)
-{
-    volk_32f_s32f_multiply_32f(
-        reinterpret_cast<float*>(out), reinterpret_cast<const float*>(in), factor, 2 * n);
-}
-
-} // namespace
 
 const ofdm_settings& ofdm_settings::checked() const
 {
@@ -44,7 +34,7 @@ public:
           plan(length, way)
     {
         // VOLK reads its preferences on the first call of each kernel.
-        scale(plan.input(), 1, plan.input(), 1);
+        simd::scale(plan.input(), 1, plan.input(), 1);
         const carrier_grid& grid = settings.grid;
         const auto bin_at = [&](size_t position) {
             return (length + grid.frequency(position)) % length;
@@ -85,7 +75,7 @@ void ofdm_modulator::process(const gr_complex* in,
     for (size_t i = 0; i < symbols;
          ++i, in += d_settings.item_len(), out += d_settings.symbol_len()) {
         for (const auto [position, bin, length] : t.runs)
-            scale(in + position, t.amplitude, t.plan.input() + bin, length);
+            simd::scale(in + position, t.amplitude, t.plan.input() + bin, length);
         const std::vector<gr_complex>& pilots = d_settings.grid.pilots(first_symbol + i);
         for (size_t p = 0; p < t.absent_pilot_bins.size(); ++p)
             t.plan.input()[t.absent_pilot_bins[p]] = pilots[p] * t.amplitude;
@@ -112,7 +102,7 @@ void ofdm_demodulator::process(const gr_complex* in, gr_complex* out, size_t sym
         std::copy_n(in + t.prefix, t.length, t.plan.input());
         t.plan.execute();
         for (const auto [position, bin, length] : t.runs)
-            scale(t.plan.output() + bin, factor, out + position, length);
+            simd::scale(t.plan.output() + bin, factor, out + position, length);
     }
 }
 

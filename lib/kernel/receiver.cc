@@ -13,7 +13,7 @@ namespace {
 void require_lanes(const receiver_settings& settings, const char* reason)
 {
     const distortion_settings& link = settings.link;
-    require_range<int>("fft_len",
+    require_range<int>(link.options.model_fft_len ? "model_fft_len" : "fft_len",
                        link.options.model_fft_len.value_or(link.grid.fft_len()),
                        1,
                        simd::lane_transform::max_length);
@@ -47,7 +47,7 @@ bool runs_in_lanes(const receiver_settings& settings)
 
 receiver_settings checked(receiver_settings settings)
 {
-    require_range("iterations", settings.iterations, 0, 10000);
+    require_iterations(settings.iterations);
     const amplifier::sptr& model = require_object("amplifier", settings.link.amplifier);
     if (settings.method == cancellation::dar && !model->saturation())
         refuse("amplifier has no saturation level; for DAR it must be a soft limiter or a "

@@ -4,11 +4,11 @@
 
 #include "kernel/meter_tools.h"
 #include "require.h"
-#include "simd/fftw_plan.h"
 #include "simd/statistics.h"
+#include "simd/transform.h"
+#include "simd/weighted.h"
 
 #include <gnuradio/fft/window.h>
-#include <volk/volk.h>
 
 namespace gr::declip::kernel {
 namespace {
@@ -23,7 +23,7 @@ private:
     void add(const void* values, const void*, size_t n, sums& window) override
     {
         d_reader.for_each(values, nullptr, n, [&](planar x, planar, size_t count) {
-            window[0] += energy_of(x, count);
+            window[0] += simd::energy(x, count);
             window[1] = std::max<double>(window[1], simd::peak_power(x, count));
         });
         window[2] = n;
@@ -62,7 +62,7 @@ private:
     {
         double mean = 0;
         d_reader.for_each(values, nullptr, n, [&](planar x, planar, size_t count) {
-            mean += energy_of(x, count) / n;
+            mean += simd::energy(x, count) / n;
         });
         for (size_t i = 0; i < d_levels.size(); ++i)
             d_thresholds[i] = d_levels[i] * mean;
@@ -85,38 +85,32 @@ public:
     aclr_meter(double bandwidth, double spacing, int fft_len)
         : meter(1, 3),
           d_taper(fft::window::blackman_harris(fft_len)),
-          d_plan(fft_len, simd::direction::to_frequency),
-          d_powers(fft_len)
+          d_transform(simd::make_transform(fft_len, simd::sample_order::natural)),
+          d_segment(fft_len)
     {
+        d_taper.resize(padded(fft_len));
         for (const double centre : { 0.0, -spacing, spacing }) {
-            std::vector<float>& shares = d_shares.emplace_back(fft_len);
+            std::vector<float>& shares = d_shares.emplace_back(padded(fft_len));
             const double low = (centre - bandwidth / 2) * fft_len, high = low + bandwidth * fft_len;
             for (int bin = std::lround(low); bin <= std::lround(high); ++bin)
                 shares[(bin + fft_len) % fft_len] +=
                     std::min(high, bin + 0.5) - std::max(low, bin - 0.5);
         }
-        // VOLK reads its preferences on the first call of each kernel.
-        sums unused(d_shares.size());
-        add(std::vector<gr_complex>(fft_len).data(), nullptr, fft_len, unused);
     }
 
 private:
     void add(const void* values, const void*, size_t n, sums& window) override
     {
-        const size_t length = d_taper.size();
+        const size_t length = d_segment.size();
         if (n < length)
             window[0] = NAN;
         for (size_t start = 0; start + length <= n; start += length / 2) {
-            const gr_complex* segment = static_cast<const gr_complex*>(values) + start;
-            std::copy_n(segment, length, d_plan.input());
-            volk_32fc_32f_multiply_32fc(d_plan.input(), d_plan.input(), d_taper.data(), length);
-            d_plan.execute();
-            volk_32fc_magnitude_squared_32f(d_powers.data(), d_plan.output(), length);
-            for (size_t channel = 0; channel < d_shares.size(); ++channel) {
-                float power;
-                volk_32f_x2_dot_prod_32f(&power, d_powers.data(), d_shares[channel].data(), length);
-                window[channel] += power;
-            }
+            simd::deinterleave(static_cast<const gr_complex*>(values) + start, d_segment, length);
+            simd::weigh(d_segment, d_taper.data(), d_segment, length);
+            d_transform->to_frequency(d_segment);
+            for (size_t channel = 0; channel < d_shares.size(); ++channel)
+                window[channel] +=
+                    simd::weighted_power(d_segment, d_shares[channel].data(), length);
         }
     }
 
@@ -126,8 +120,8 @@ private:
     }
 
     std::vector<float> d_taper;
-    simd::fftw_plan d_plan;
-    simd::aligned_vector<float> d_powers;
+    std::unique_ptr<simd::transform> d_transform;
+    simd::buffer d_segment;
     std::vector<std::vector<float>> d_shares; //!< How much of each bin lies in each channel.
 };
 

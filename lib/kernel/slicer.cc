@@ -53,6 +53,8 @@ void slicer::find_lattice()
     for (size_t label = 0; label < d_points.size(); ++label) {
         const long i = std::lround((re[label] - lattice.re.first) / lattice.re.step);
         const long q = std::lround((im[label] - lattice.im.first) / lattice.im.step);
+        if (i >= lattice.re.count || q >= lattice.im.count)
+            return;
         const gr_complex node(lattice.re.first + i * lattice.re.step,
                               lattice.im.first + q * lattice.im.step);
         uint32_t& owner = labels[i * lattice.im.count + q];

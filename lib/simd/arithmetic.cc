@@ -72,6 +72,15 @@ void scale(const_planar in, gr_complex factor, planar out, size_t n)
         store(mul(load(in + i), splat(factor)), out + i);
 }
 
+void scale_floats(const float* in, float factor, float* out, size_t n)
+{
+    size_t i = 0;
+    for (; i + lanes <= n; i += lanes)
+        hn::StoreU(hn::LoadU(df, in + i) * splat(factor), df, out + i);
+    for (; i < n; ++i)
+        out[i] = in[i] * factor;
+}
+
 void add_scaled(const_planar in, gr_complex factor, planar sum, size_t n)
 {
     for (size_t i = 0; i < n; i += lanes)
@@ -138,6 +147,7 @@ namespace gr::declip::simd {
 HWY_EXPORT(deinterleave);
 HWY_EXPORT(interleave);
 HWY_EXPORT(scale);
+HWY_EXPORT(scale_floats);
 HWY_EXPORT(add_scaled);
 HWY_EXPORT(multiply);
 HWY_EXPORT(add_product);
@@ -159,6 +169,12 @@ void interleave(const_planar in, gr_complex* out, const run* runs, size_t count)
 void scale(const_planar in, gr_complex factor, planar out, size_t n)
 {
     DECLIP_DISPATCH(scale)(in, factor, out, n);
+}
+
+void scale(const gr_complex* in, float factor, gr_complex* out, size_t n)
+{
+    DECLIP_DISPATCH(scale_floats)(
+        reinterpret_cast<const float*>(in), factor, reinterpret_cast<float*>(out), 2 * n);
 }
 
 void add_scaled(const_planar in, gr_complex factor, planar sum, size_t n)

@@ -36,6 +36,9 @@ inline void interleave(const_planar in, gr_complex* out, size_t n)
 //! out = in * factor
 void scale(const_planar in, gr_complex factor, planar out, size_t n);
 
+//! Exactly n values. VOLK's ORC kernels would leave the calling thread flushing denormals to zero.
+void scale(const gr_complex* in, float factor, gr_complex* out, size_t n);
+
 //! sum += in * factor
 void add_scaled(const_planar in, gr_complex factor, planar sum, size_t n);
 

@@ -48,21 +48,6 @@ void nearest_in_list(
     }
 }
 
-agreement compare(const_planar a, const_planar b, size_t n)
-{
-    const cvec zero = splat(gr_complex());
-    cvec correlation = zero;
-    vec power = zero.re, error = zero.re;
-    for (size_t i = 0; i < n; i += lanes) {
-        const auto wanted = hn::FirstN(df, HWY_MIN(n - i, lanes));
-        const cvec x = select(wanted, load(a + i), zero), y = select(wanted, load(b + i), zero);
-        correlation = mul_add(x, cvec{ y.re, hn::Neg(y.im) }, correlation);
-        power = power + norm(y);
-        error = error + norm(sub(x, y));
-    }
-    return { { total(correlation.re), total(correlation.im) }, total(power), total(error) };
-}
-
 } // namespace gr::declip::simd::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -73,7 +58,6 @@ namespace gr::declip::simd {
 
 HWY_EXPORT(nearest_in_lattice);
 HWY_EXPORT(nearest_in_list);
-HWY_EXPORT(compare);
 
 void nearest_in_lattice(
     const_planar in, size_t n, const lattice& points, planar out, int32_t* indices)
@@ -85,11 +69,6 @@ void nearest_in_list(
     const_planar in, size_t n, const std::vector<gr_complex>& points, planar out, int32_t* indices)
 {
     DECLIP_DISPATCH(nearest_in_list)(in, n, points, out, indices);
-}
-
-agreement compare(const_planar a, const_planar b, size_t n)
-{
-    return DECLIP_DISPATCH(compare)(a, b, n);
 }
 
 } // namespace gr::declip::simd

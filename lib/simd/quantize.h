@@ -32,13 +32,4 @@ void nearest_in_lattice(
 void nearest_in_list(
     const_planar in, size_t n, const std::vector<gr_complex>& points, planar out, int32_t* indices);
 
-struct agreement {
-    gr_complex correlation; //!< The sum of a * conj(b).
-    float power;            //!< The sum of |b|^2.
-    float error;            //!< The sum of |a - b|^2.
-};
-
-//! Sums over exactly n values.
-agreement compare(const_planar a, const_planar b, size_t n);
-
 } // namespace gr::declip::simd

@@ -18,6 +18,21 @@ HWY_INLINE vec power_or_zero(const_planar values, size_t i, size_t n)
     return hn::IfThenElseZero(hn::FirstN(df, HWY_MIN(n - i, lanes)), norm(load(values + i)));
 }
 
+agreement compare(const_planar a, const_planar b, size_t n)
+{
+    const cvec zero = splat(gr_complex());
+    cvec correlation = zero;
+    vec power = zero.re, error = zero.re;
+    for (size_t i = 0; i < n; i += lanes) {
+        const auto wanted = hn::FirstN(df, HWY_MIN(n - i, lanes));
+        const cvec x = select(wanted, load(a + i), zero), y = select(wanted, load(b + i), zero);
+        correlation = mul_add(x, cvec{ y.re, hn::Neg(y.im) }, correlation);
+        power = power + norm(y);
+        error = error + norm(sub(x, y));
+    }
+    return { { total(correlation.re), total(correlation.im) }, total(power), total(error) };
+}
+
 float peak_power(const_planar values, size_t n)
 {
     vec peak = hn::Zero(df);
@@ -80,9 +95,15 @@ HWY_AFTER_NAMESPACE();
 
 namespace gr::declip::simd {
 
+HWY_EXPORT(compare);
 HWY_EXPORT(peak_power);
 HWY_EXPORT(count_above);
 HWY_EXPORT(count_mismatches);
+
+agreement compare(const_planar a, const_planar b, size_t n)
+{
+    return DECLIP_DISPATCH(compare)(a, b, n);
+}
 
 float peak_power(const_planar values, size_t n) { return DECLIP_DISPATCH(peak_power)(values, n); }
 

@@ -2,11 +2,23 @@
 #pragma once
 
 #include <gnuradio/declip/planar.h>
+#include <gnuradio/gr_complex.h>
 
 #include <cstdint>
 
-// Counts and extremes over exactly n values. The arrays must be padded to whole vectors.
+// Sums, counts and extremes over exactly n values. The arrays must be padded to whole vectors.
 namespace gr::declip::simd {
+
+struct agreement {
+    gr_complex correlation; //!< The sum of a * conj(b).
+    float power;            //!< The sum of |b|^2.
+    float error;            //!< The sum of |a - b|^2.
+};
+
+agreement compare(const_planar a, const_planar b, size_t n);
+
+//! The sum of |x|^2.
+inline float energy(const_planar values, size_t n) { return compare(values, values, n).power; }
 
 //! The highest |x|^2.
 float peak_power(const_planar values, size_t n);

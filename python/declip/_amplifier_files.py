@@ -1,12 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Amplifier models as versioned JSON. docs/amplifiers.md describes the format."""
 
-import json
 from dataclasses import dataclass
 from typing import Any
 
 from . import _native
-from ._files import atomic, documents, fields
+from ._files import documents, fields
 from ._types import PathLike
 
 _FORMAT = "gr-declip-amplifier"
@@ -61,11 +60,7 @@ def save_amplifier(
     document = {"format": _FORMAT, "version": _VERSION, **describe(amplifier)}
     if sample_rate_hz is not None:
         document["sample_rate_hz"] = fields.positive("sample_rate_hz", float(sample_rate_hz))
-    lines = (
-        f"  {json.dumps(key)}: {json.dumps(value, default=lambda z: [z.real, z.imag])}"
-        for key, value in document.items()
-    )
-    atomic.write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
+    documents.write_json(path, document)
 
 
 def load_amplifier(path: PathLike) -> _native.amplifier:

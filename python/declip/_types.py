@@ -13,5 +13,6 @@ Samples: TypeAlias = NDArray[np.complex64]
 Ints: TypeAlias = Sequence[int] | NDArray[Any]
 Floats: TypeAlias = Sequence[float] | NDArray[Any]
 Complexes: TypeAlias = Sequence[complex] | NDArray[Any]
+Seed: TypeAlias = int | np.random.Generator
 # A gr::digital::constellation. GNU Radio's classes have no type information.
 Constellation: TypeAlias = Any

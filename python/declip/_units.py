@@ -1,11 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Decibels and energy."""
+"""Decibels, energy and sample rates."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+
+LIGHT_SPEED = 299_792_458.0
 
 
 def to_db(power_ratio: float) -> float:
@@ -21,3 +24,20 @@ def from_db(level_db: float) -> float:
 def energy(values: NDArray[Any]) -> float:
     """Return the sum of squared magnitudes, in double precision."""
     return float(np.sum(np.abs(values).astype(np.float64) ** 2))
+
+
+def powers(values: NDArray[Any]) -> NDArray[Any]:
+    """Return the squared magnitudes, in the precision of the values."""
+    return np.asarray(np.square(values.real) + np.square(values.imag))
+
+
+def common_sample_rate(stated_hz: Mapping[str, float | None]) -> float | None:
+    """Return the rate that the named things state, and refuse two that differ."""
+    rates = [(name, rate) for name, rate in stated_hz.items() if rate]
+    for name, rate in rates[1:]:
+        if not math.isclose(rate, rates[0][1], rel_tol=1e-5):
+            raise ValueError(
+                f"the sample rates differ: {rates[0][0]} says {rates[0][1]:.9g} Hz and {name} "
+                f"says {rate:.9g} Hz"
+            )
+    return rates[0][1] if rates else None

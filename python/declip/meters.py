@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from . import _native, _types, kernel
+from . import _native, _types, _units, kernel
 from ._files.fields import refuse
 
 __all__ = ["aclr_db", "ber", "ccdf", "evm_db", "papr_db", "sdr_db"]
@@ -17,13 +17,13 @@ __all__ = ["aclr_db", "ber", "ccdf", "evm_db", "papr_db", "sdr_db"]
 
 def papr_db(samples: ArrayLike, axis: int | None = None) -> Any:
     """Return the peak power over the mean power."""
-    powers = _powers(_values("samples", samples))
+    powers = _units.powers(_values("samples", samples))
     return _ratio_db(powers.max(axis), powers.mean(axis))
 
 
 def ccdf(samples: ArrayLike, levels_db: ArrayLike) -> Any:
     """Return the share of samples whose power exceeds the mean by more than each level."""
-    powers = np.sort(_powers(_values("samples", samples)), axis=None)
+    powers = np.sort(_units.powers(_values("samples", samples)), axis=None)
     thresholds = powers.mean() * 10 ** (np.asarray(levels_db, float) / 10)
     above = len(powers) - np.searchsorted(powers, thresholds, "right")
     return np.where(np.isfinite(powers[-1]), above / len(powers), np.nan)[()]
@@ -44,15 +44,15 @@ def evm_db(
         rows = _values("symbols", symbols).reshape(-1, 1)
         reference = decide.map(decide.demap(rows)).reshape(np.shape(symbols))
     values, ideal = _pair("symbols", symbols, reference)
-    return _ratio_db(_powers(values - ideal).sum(axis), _powers(ideal).sum(axis))
+    return _ratio_db(_units.powers(values - ideal).sum(axis), _units.powers(ideal).sum(axis))
 
 
 def sdr_db(distorted: ArrayLike, reference: ArrayLike, axis: int | None = None) -> Any:
     """Return the power of the part that is proportional to `reference` over that of the rest."""
     values, sent = _pair("distorted", distorted, reference)
     correlation = np.sum(values * sent.conj(), axis, keepdims=True)
-    wanted = sent * correlation / (_powers(sent).sum(axis, keepdims=True) + 1e-300)
-    return _ratio_db(_powers(wanted).sum(axis), _powers(values - wanted).sum(axis))
+    wanted = sent * correlation / (_units.powers(sent).sum(axis, keepdims=True) + 1e-300)
+    return _ratio_db(_units.powers(wanted).sum(axis), _units.powers(values - wanted).sum(axis))
 
 
 def aclr_db(
@@ -104,10 +104,6 @@ def _pair(
     if np.shape(values) != np.shape(reference):
         refuse("the shape of reference", np.shape(reference), f"{np.shape(values)}, like {name}")
     return _values(name, values, dtype), _values("reference", reference, dtype)
-
-
-def _powers(values: NDArray[Any]) -> Any:
-    return values.real**2 + values.imag**2
 
 
 def _ratio_db(numerator: Any, denominator: Any) -> Any:

@@ -15,7 +15,7 @@ import yaml
 from gnuradio import declip, gr
 
 from support import flow
-from support.catalogue import BLOCKS, PACKET_BLOCKS
+from support.catalogue import BLOCKS, NATIVE_BLOCKS, PACKET_BLOCKS
 from support.paths import ROOT
 
 every_block = pytest.mark.parametrize("entry", BLOCKS, ids=lambda entry: entry.name)
@@ -162,12 +162,7 @@ def allocations(tmp_path_factory):
     return counts
 
 
-@pytest.mark.parametrize(
-    "entry",
-    # That one trains, in Python.
-    [entry for entry in BLOCKS if entry.name != "hoc_preamble_receiver_vcvc"],
-    ids=lambda entry: entry.name,
-)
+@pytest.mark.parametrize("entry", NATIVE_BLOCKS, ids=lambda entry: entry.name)
 def test_work_allocates_nothing(entry, allocations):
     assert allocations[entry.name] == 0
 

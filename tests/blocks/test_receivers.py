@@ -71,6 +71,14 @@ def test_the_channel_comes_as_a_message(method, form, received, expected, taps):
     np.testing.assert_array_equal(block.channel(), taps[0])
 
 
+def test_a_dictionary_on_the_channel_port_erases_nothing(received, taps):
+    block, message = make("cnc"), flow.command("channel", taps[1])
+    block.set_channel(taps[0])
+    items = received.astype(np.complex64)
+    flow.run_with_pause(block, items, (100, 100), message=message, port="channel")
+    np.testing.assert_array_equal(block.channel(), taps[0])
+
+
 def test_a_channel_of_the_wrong_length_is_refused(method):
     with pytest.raises(ValueError, match="channel has 3 values; it must have 128"):
         make(method).set_channel([1, 1, 1])

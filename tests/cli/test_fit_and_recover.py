@@ -9,7 +9,7 @@ from gnuradio import declip
 
 from support import reference
 from support.command import declip_command, is_picture, refusal, report
-from support.signals import centred_grid, error_db, noise, random_symbols
+from support.signals import AMPLIFIERS, centred_grid, error_db, noise, random_symbols
 
 WAVEFORM = 'sample_rate = 1e6\nfft_len = 512\ncarriers = [[-100, 99]]\nconstellation = "64qam"\n'
 RECOVER = ("--waveform", "waveform.toml", "--amplifier", "model.json")
@@ -55,6 +55,25 @@ def test_fit_and_then_recover_from_each_format(suffix, link):
     assert result["after"]["bit_errors"] == 0
     soft = np.fromfile("soft.cf32", np.complex64)
     assert error_db(soft, symbols.ravel()) == pytest.approx(result["after"]["evm_db"], abs=0.01)
+
+
+def test_both_signals_in_one_sheet(link):
+    _, sent, received = link
+    table = np.c_[sent.real, sent.imag, received.real, received.imag]
+    np.savetxt("pa.csv", table, delimiter=",", header="Iin,Qin,Iout,Qout", comments="")
+    fit = ("fit", "pa.csv", "pa.csv", "--out", "model.json", "--model", "rapp")
+    assert refusal(*fit, "--sent-columns", "Iin,Qin").endswith("--received-columns")
+    assert report(*fit, "--sent-columns", "1,2", "--received-columns", "3,4")["nmse_db"] < -38
+    columns = ("--received-columns", "Iout,Qout", "--reference-columns", "Iin,Qin")
+    result = report("recover", "pa.csv", *RECOVER, "--reference", "pa.csv", *columns)
+    assert result["after"]["bit_errors"] == 0 < result["before"]["bit_errors"]
+
+
+def test_a_model_with_memory_must_have_the_captures_rate(link):
+    Path("waveform.toml").write_text(WAVEFORM.partition("\n")[2])
+    declip.save_amplifier(AMPLIFIERS["gmp"], "model.json", sample_rate_hz=2e6)
+    save_sigmf("received", link[2])
+    assert "sample rates differ" in refusal("recover", "received.sigmf-meta", *RECOVER)
 
 
 def test_the_text_reports_and_the_plots(link, tmp_path):
@@ -104,7 +123,10 @@ def test_a_bad_capture_gets_one_message_and_nothing_is_lost(name, content, cause
         ("fit sent.cf32 fast.sigmf-meta --out m.json --sample-rate-hz 1e6", "rates differ"),
         ("recover received.cf32 --waveform model.json --amplifier model.json", "not TOML"),
         ("recover received.cf32 --waveform waveform.toml --amplifier sent.cf32", "not JSON"),
-        (f"recover fast.sigmf-meta {' '.join(RECOVER)}", "sample rate is 2000000 Hz"),
+        (
+            f"recover fast.sigmf-meta {' '.join(RECOVER)}",
+            "says 2000000 Hz and the waveform says 1000000 Hz",
+        ),
         (f"recover received.cf32 {' '.join(RECOVER)} --iterations -1", "from 0 to 10000"),
     ],
 )

@@ -2,6 +2,8 @@
 """declip transmit and declip receive, over recordings."""
 
 import json
+import os
+import subprocess
 import tarfile
 
 import numpy as np
@@ -136,3 +138,18 @@ def test_bad_input_is_refused(tmp_path):
     )
     assert "needs --radio" in refusal("transmit", file, *link, "--out", recording, "--gain-db", 3)
     assert "required" in refusal("receive", *link, "--out", tmp_path / "got")
+
+
+def test_a_recording_may_be_named_after_its_file(tmp_path):
+    (tmp_path / "a.jpg").write_bytes(b"abc")
+    report(
+        "transmit", tmp_path / "a.jpg", "--link", CLIPPED, "--out", tmp_path / "a.jpg.sigmf-meta"
+    )
+    # The file is kept though nobody reads the report.
+    command = ["declip", "receive", "a.jpg.sigmf-meta", "--link", CLIPPED, "--out", "got"]
+    reader, writer = os.pipe()
+    os.close(reader)
+    environment = os.environ | {"PYTHONUNBUFFERED": "1"}
+    subprocess.run(command, cwd=tmp_path, stdout=writer, env=environment, timeout=60)
+    os.close(writer)
+    assert (tmp_path / "got").read_bytes() == b"abc"

@@ -41,6 +41,15 @@ def test_both_ends_match_the_reference(grid, models, users, options, rng):
         assert error_db(soft, array.mcnc(received, QAM, iterations, sent[1:])) < -65
 
 
+def test_a_dead_amplifier_costs_only_its_own_antenna(rng):
+    models, channel = [LIMITER] * 7 + [declip.polynomial_amplifier([0])], noise(rng, (8, 250))
+    sent = random_symbols(rng, GRID, QAM, 4)
+    received, _ = kernel.array_transmitter(GRID, models, 8).propagate(sent, channel)
+    assert (
+        error_db(kernel.mcnc_receiver(GRID, QAM, models, 8).process(received, channel), sent) < -80
+    )
+
+
 def test_amplifiers_with_memory_are_cancelled_exactly(rng):
     models = [AMPLIFIERS[name] for name in ("soft-limiter", "gmp", "odd-rapp", "gmp")]
     channel, sent = (

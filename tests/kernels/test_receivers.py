@@ -154,3 +154,13 @@ def test_one_pass_gives_the_result_of_each_count_of_iterations(method, rng):
     np.testing.assert_array_equal(trace, separate)
     with pytest.raises(ValueError, match="a value in iterations is 2; it must be from 4 to 30"):
         receiver(method, GRID, QAM, LIMITER, 30).trace(received, [3, 2])
+
+
+def test_two_points_nearly_on_one_axis_are_no_lattice():
+    points = [-1e7, 1e7 + 1j]
+    constellation = digital.constellation_calcdist(
+        points, [], 1, 1, digital.constellation.NO_NORMALIZATION
+    ).base()
+    sent = np.complex64([points * 8])
+    assert not declip.kernel.error_counter(constellation, 16).count(sent, sent).any()
+    assert declip.kernel.error_counter(constellation, 16).count(-sent, sent)[..., 0] == 16

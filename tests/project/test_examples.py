@@ -20,7 +20,8 @@ from support.signals import error_db
 
 def grcc(path, folder):
     command = [ROOT / "run", "grcc", "-o", folder, path]
-    environment = os.environ | {"HOME": str(folder)}
+    # The tests of one process share GRC's cache of the block files, which takes seconds to make.
+    environment = os.environ | {"HOME": str(folder.parent)}
     return subprocess.run(command, capture_output=True, text=True, env=environment)
 
 

@@ -267,3 +267,19 @@ def test_a_recording_of_the_first_format_is_still_read_and_made():
     (packet,) = delivered(link, samples)
     assert packet.endswith(b"The frame must never change.\n")
     assert signals.error_db(kernel.burst_modulator(link).modulate(packet), samples) < -90
+
+
+def test_a_spike_in_a_weak_frames_first_prefix_stops_nothing(rng):
+    sent = packets(rng, 2)
+    samples = (1e-4 * bursts(CLIPPED, sent)).astype(np.complex64)
+    for place in range(CLIPPED.lead_len - 8, CLIPPED.lead_len + CLIPPED.cp_len + 8):
+        spiked = samples.copy()
+        spiked[place] = 5e11
+        assert delivered(CLIPPED, spiked)[-1] == sent[1]
+
+
+def test_a_frame_that_the_next_cuts_short_counts_as_damaged(rng):
+    sent = packets(rng, 2, 20_000)
+    first, second = map(kernel.burst_modulator(CLIPPED).modulate, sent)
+    found = kernel.burst_demodulator(CLIPPED).process(np.concatenate([first[:9000], second]))
+    assert [(burst.crc_ok, burst.data) for burst in found] == [(False, b""), (True, sent[1])]

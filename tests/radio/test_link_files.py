@@ -6,6 +6,7 @@ from gnuradio import declip
 
 from support.air import LINKS
 from support.paths import ROOT
+from support.signals import AMPLIFIERS
 
 TEXT = (LINKS / "clipped_64qam.toml").read_text()
 
@@ -72,6 +73,7 @@ def test_a_models_file_is_found_beside_the_link(tmp_path):
         ('"cnc"', '"dar"\namplifier = "learn"', "it must be known"),
         ('"cnc"', '"cnc"\namplifier = "lern"', "receiver.amplifier is 'lern'"),
         ('"cnc"', '"cnc"\nrepair_bits = 17', "repair_bits is 17"),
+        ('"cnc"', '"cnc"\ndecoder_iterations = 0', "decoder_iterations is 0"),
         ("[receiver]", "[code]\ninfo_bits = 100\ncoded_bits = 200\n[receiver]", "multiple of 6"),
         ("[receiver]", "[packets]\nmax_packet_bytes = 2e6\n[receiver]", "to 1048576"),
         ("[receiver]", "[transmitter]\npeak = 0\n[receiver]", "peak is 0"),
@@ -80,3 +82,21 @@ def test_a_models_file_is_found_beside_the_link(tmp_path):
 def test_a_bad_link_is_refused(old, new, message, tmp_path):
     with pytest.raises(ValueError, match=f"link.toml: .*{re.escape(message)}"):
         load(tmp_path, TEXT.replace(old, new))
+
+
+def test_a_model_with_memory_holds_at_one_sample_rate(tmp_path):
+    text = TEXT.replace("ibo_db = 2.0", "") + 'amplifier = "pa.json"'
+    declip.save_amplifier(AMPLIFIERS["gmp"], tmp_path / "pa.json", sample_rate_hz=2e6)
+    link = load(tmp_path, text)
+    with pytest.raises(ValueError, match="model says 2000000 Hz and the link says 4000000 Hz"):
+        link.replace(sample_rate_hz=4e6)
+    assert link.replace(sample_rate_hz=4e6, amplifier=AMPLIFIERS["gmp"]).sample_rate_hz == 4e6
+    declip.save_amplifier(AMPLIFIERS["gmp"], tmp_path / "pa.json", sample_rate_hz=1e6)
+    with pytest.raises(ValueError, match="sample rates differ"):
+        load(tmp_path, text)
+
+
+def test_a_copy_with_another_spacing_gets_other_pilots(tmp_path):
+    link = load(tmp_path, TEXT).replace(iterations=2)
+    counts = [len(link.replace(pilot_spacing=n).grid.pilot_carriers) for n in (32, 8, 0)]
+    assert counts == [16, 64, 0]

@@ -119,6 +119,8 @@ def test_nothing_is_held_back_and_a_frames_tag_goes_with_it(max_items, rng):
         ({"sync_word1": [1] * 64}, "every second carrier"),
         ({"occupied_carriers": ([1, 2, 3],)}, "header's 32 bits"),
         ({"pilot_symbols": ([1],)}, "pilot_symbols has 1 values"),
+        ({"sync_word2": [0] * 64}, "all zeros"),
+        ({"pilot_symbols": ([1, np.nan, 1, 1],)}, "pilot_symbols.* finite"),
         ({"amplifier": "guess"}, "amplifier is 'guess'"),
         ({"iterations": -1}, "iterations is -1"),
     ],

@@ -117,3 +117,32 @@ def test_thousands_separators_in_counts_are_not_decimal_marks(tmp_path):
     (tmp_path / "results.csv").write_text(f"{header}\ncnc;1.024.000;1,024;0,001;1\n")
     results = sim.load_results(tmp_path)
     assert (results["bits"], results["bit_errors"], results["ber"]) == (1_024_000, 1024, 0.001)
+
+
+def test_a_key_is_swept_or_set_by_a_case_but_not_both(path):
+    settings = sim.load_scenario(path).settings
+    cases = [{"name": "a", "amplifier.ibo_db": 3}]
+    with pytest.raises(ValueError, match="ibo_db, which is also swept"):
+        sim.Scenario(settings | {"cases": cases, "sweep": {"ibo_db": [1, 2]}})
+
+
+def test_names_stay_text_in_the_table_and_along_an_axis(path, tmp_path):
+    names = ["=1+1", r"$\nosuch$"]
+    changes = {"cases": [{"name": name} for name in names], "plot": {"x": "case"}}
+    results = sim.simulate(sim.load_scenario(path).settings | changes, out=tmp_path / "out")
+    assert is_picture(tmp_path / "out/results.png")
+    assert "\n'=1+1," in (tmp_path / "out/results.csv").read_text()
+    assert set(results["case"]) == set(sim.load_results(tmp_path / "out")["case"]) == set(names)
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "cause"),
+    [("ber_low", "low", "lost its column ber_low"), ("cnc", '"' + "x" * 200_000, "damaged")],
+    ids=["a column", "a quote"],
+)
+def test_edited_results_are_refused(old, new, cause, path, tmp_path):
+    sim.simulate(path, out=tmp_path / "out")
+    table = tmp_path / "out/results.csv"
+    table.write_text(table.read_text().replace(old, new, 1))
+    with pytest.raises(ValueError, match=cause):
+        sim.simulate(path, out=tmp_path / "out")

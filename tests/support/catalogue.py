@@ -376,3 +376,6 @@ PACKET_BLOCKS = {
         ("ofdm_rx", {}, {"amplifier": LIMITER, "iterations": 0}),
     )
 }
+
+# That one trains in Python, and so allocates.
+NATIVE_BLOCKS = [entry for entry in BLOCKS if entry.name != "hoc_preamble_receiver_vcvc"]

@@ -7,11 +7,11 @@ import json
 import numpy as np
 
 from . import flow
-from .catalogue import BLOCKS
+from .catalogue import BLOCKS, NATIVE_BLOCKS
 
 spy = ctypes.CDLL(None).spy_on_allocations
 counts = {}
-for entry in BLOCKS:
+for entry in NATIVE_BLOCKS:
     block, items = entry.make(), entry.input.random(np.random.default_rng(1), 2000)
     spy()
     flow.run(block, items, *entry.references(items), dtype=entry.output.dtype)

@@ -8,10 +8,10 @@
 namespace gr::declip {
 namespace {
 
-class mapper_impl : public framed_base<block_base<coded_mapper_bvc>>
+class coded_mapper_impl : public framed_base<block_base<coded_mapper_bvc>>
 {
 public:
-    mapper_impl(const kernel::coded_settings& settings, size_t carriers, size_t symbols)
+    coded_mapper_impl(const kernel::coded_settings& settings, size_t carriers, size_t symbols)
         : gr::block("coded_mapper_bvc", streams_of<uint8_t>(), streams_of<gr_complex>(carriers)),
           framed_base(settings.code.info_bits(), symbols, batch_of(symbols * carriers)),
           d_kernel(settings)
@@ -46,7 +46,7 @@ coded_mapper_bvc::sptr coded_mapper_bvc::make(const carrier_grid& grid,
                                               const kernel::nr_ldpc& code)
 {
     const kernel::coded_settings settings{ { grid, labelled_points(constellation) }, code };
-    return gnuradio::make_block_sptr<mapper_impl>(
+    return gnuradio::make_block_sptr<coded_mapper_impl>(
         settings, grid.size(), settings.symbols_per_block());
 }
 

@@ -8,12 +8,13 @@
 namespace gr::declip {
 namespace {
 
-using settings_type = kernel::coded_receiver_settings;
+using kernel::coded_receiver_settings;
 
-class receiver_impl : public framed_base<linked_base<coded_receiver_vcb, kernel::coded_receiver>>
+class coded_receiver_impl
+    : public framed_base<linked_base<coded_receiver_vcb, kernel::coded_receiver>>
 {
 public:
-    receiver_impl(const settings_type& settings, size_t symbols, size_t batch)
+    coded_receiver_impl(const coded_receiver_settings& settings, size_t symbols, size_t batch)
         : gr::block("coded_receiver_vcb", inputs_of(settings.array), streams_of<uint8_t>()),
           framed_base(symbols,
                       settings.code.info_bits(),
@@ -36,13 +37,16 @@ public:
 
     void set_noise_variance(double value) override
     {
-        d_kernel.set(&settings_type::noise_variance, value);
+        d_kernel.set(&coded_receiver_settings::noise_variance, value);
     }
     void set_decoder_iterations(int value) override
     {
-        d_kernel.set(&settings_type::decoder_iterations, value);
+        d_kernel.set(&coded_receiver_settings::decoder_iterations, value);
     }
-    void set_in_loop(bool value) override { d_kernel.set(&settings_type::in_loop, value); }
+    void set_in_loop(bool value) override
+    {
+        d_kernel.set(&coded_receiver_settings::in_loop, value);
+    }
 
     size_t symbols_per_block() const override { return d_in; }
     uint64_t blocks_failed() const override { return d_failed; }
@@ -69,13 +73,13 @@ private:
 
 } // namespace
 
-coded_receiver_vcb::sptr coded_receiver_vcb::make(const settings_type& settings)
+coded_receiver_vcb::sptr coded_receiver_vcb::make(const coded_receiver_settings& settings)
 {
     const size_t symbols = settings.coding().symbols_per_block();
     const size_t threads = std::clamp(settings.threads, 1, 256);
     // A batch of precoders must fit a stream's buffer too.
     const size_t batch = threads * batch_of(symbols * settings.array.checked().precoder_size());
-    return gnuradio::make_block_sptr<receiver_impl>(settings, symbols, batch);
+    return gnuradio::make_block_sptr<coded_receiver_impl>(settings, symbols, batch);
 }
 
 } // namespace gr::declip

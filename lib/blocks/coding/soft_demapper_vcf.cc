@@ -8,12 +8,14 @@
 namespace gr::declip {
 namespace {
 
-using settings_type = kernel::soft_demapper::settings_type;
+using demapper_settings = kernel::soft_demapper::settings_type;
 
-class demapper_impl : public channel_base<block_base<soft_demapper_vcf>>
+class soft_demapper_impl : public channel_base<block_base<soft_demapper_vcf>>
 {
 public:
-    demapper_impl(const settings_type& settings, size_t carriers, const std::string& channel_tag)
+    soft_demapper_impl(const demapper_settings& settings,
+                       size_t carriers,
+                       const std::string& channel_tag)
         : gr::sync_interpolator("soft_demapper_vcf",
                                 streams_of<gr_complex>(carriers, 2),
                                 streams_of<float>(),
@@ -33,7 +35,7 @@ public:
 
     void set_noise_variance(double value) override
     {
-        d_kernel.set(&settings_type::noise_variance, value);
+        d_kernel.set(&demapper_settings::noise_variance, value);
     }
 
     int work(int room, gr_vector_const_void_star& in, gr_vector_void_star& out) override
@@ -57,8 +59,8 @@ soft_demapper_vcf::sptr soft_demapper_vcf::make(const carrier_grid& grid,
                                                 double noise_variance,
                                                 const std::string& channel_tag)
 {
-    const settings_type settings{ { grid, labelled_points(constellation) }, noise_variance };
-    return gnuradio::make_block_sptr<demapper_impl>(settings, grid.size(), channel_tag);
+    const demapper_settings settings{ { grid, labelled_points(constellation) }, noise_variance };
+    return gnuradio::make_block_sptr<soft_demapper_impl>(settings, grid.size(), channel_tag);
 }
 
 } // namespace gr::declip

@@ -3,7 +3,7 @@
 #include <gnuradio/declip/oam_link.h>
 
 #include "blocks/block_base.h"
-#include "kernel/oam/lane_matrix.h"
+#include "require.h"
 
 #include <atomic>
 #include <mutex>
@@ -13,10 +13,7 @@ namespace {
 
 constexpr int max_frame_len = 1 << 30;
 
-io_signature::sptr vectors_of(int modes)
-{
-    return streams_of<gr_complex>(kernel::require_modes(modes));
-}
+io_signature::sptr vectors_of(int modes) { return streams_of<gr_complex>(require_modes(modes)); }
 
 class inserter_impl : public block_base<oam_pilot_inserter_vcvc>
 {
@@ -106,7 +103,8 @@ public:
     {
         set_relative_rate(d_data, d_head + d_data);
         set_tag_propagation_policy(TPP_DONT);
-        request_batch(batch_of(modes));
+        // The scheduler multiplies this by the decimation to size the input's buffer.
+        request_batch(std::max<size_t>(1, batch_of(modes) * d_data / (d_head + d_data)));
         add_vector_input("channel", &oam_equalizer_vcvc::set_channel);
         add_command("method", messages::to_word, &oam_equalizer_vcvc::set_method);
         add_command("noise_variance", messages::to_double, &oam_equalizer_vcvc::set_noise_variance);

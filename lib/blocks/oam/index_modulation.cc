@@ -33,10 +33,10 @@ struct mapper {
     scheme_ptr scheme;
 };
 
-class mapper_impl : public block_base<oam_im_mapper_bvc>
+class index_mapper_impl : public block_base<oam_im_mapper_bvc>
 {
 public:
-    explicit mapper_impl(const scheme_ptr& scheme)
+    explicit index_mapper_impl(const scheme_ptr& scheme)
         : gr::sync_decimator("oam_im_mapper_bvc",
                              streams_of<uint8_t>(),
                              streams_of<gr_complex>(scheme->modes()),
@@ -114,7 +114,7 @@ private:
 
 oam_im_mapper_bvc::sptr oam_im_mapper_bvc::make(scheme_ptr scheme)
 {
-    return gnuradio::make_block_sptr<mapper_impl>(require_object("scheme", scheme));
+    return gnuradio::make_block_sptr<index_mapper_impl>(require_object("scheme", scheme));
 }
 
 oam_im_detector_vcb::sptr oam_im_detector_vcb::make(const kernel::index_detector_settings& settings)

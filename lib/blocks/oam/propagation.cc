@@ -4,7 +4,7 @@
 
 #include "blocks/block_base.h"
 #include "blocks/live.h"
-#include "kernel/oam/lane_matrix.h"
+#include "require.h"
 
 namespace gr::declip {
 namespace {
@@ -17,8 +17,8 @@ class mode_transform_impl : public block_base<Interface>
 public:
     mode_transform_impl(const char* name, const settings& given)
         : gr::sync_block(name,
-                         streams_of<gr_complex>(kernel::require_modes(given.modes)),
-                         streams_of<gr_complex>(kernel::require_modes(given.modes))),
+                         streams_of<gr_complex>(require_modes(given.modes)),
+                         streams_of<gr_complex>(require_modes(given.modes))),
           d_kernel(given)
     {
         this->request_batch(batch_of(given.modes));

@@ -10,7 +10,7 @@
 namespace gr::declip {
 namespace {
 
-using settings_type = kernel::burst_demodulator_settings;
+using kernel::burst_demodulator_settings;
 
 //! 0 stands for none.
 double checked_rate(std::optional<double> rate_hz)
@@ -21,7 +21,8 @@ double checked_rate(std::optional<double> rate_hz)
 class burst_sink_impl : public block_base<burst_sink>
 {
 public:
-    burst_sink_impl(const settings_type& settings, std::optional<double> sample_rate_hz)
+    burst_sink_impl(const burst_demodulator_settings& settings,
+                    std::optional<double> sample_rate_hz)
         : gr::sync_block("burst_sink", streams_of<gr_complex>(), io_signature::make(0, 0, 0)),
           d_kernel(settings),
           d_rate_hz(checked_rate(sample_rate_hz))
@@ -34,17 +35,22 @@ public:
         request_batch(long_batch_of(1, 1));
     }
 
-    void set_settings(const settings_type& settings, std::optional<double> sample_rate_hz) override
+    void set_settings(const burst_demodulator_settings& settings,
+                      std::optional<double> sample_rate_hz) override
     {
         const double rate_hz = checked_rate(sample_rate_hz);
-        d_kernel.change([&](settings_type& old) { old = settings; });
+        d_kernel.change([&](burst_demodulator_settings& old) { old = settings; });
         d_rate_hz = rate_hz;
     }
     void set_ibo_db(double ibo_db) override
     {
-        d_kernel.change([&](settings_type& settings) { settings.format.ibo_db = ibo_db; });
+        d_kernel.change(
+            [&](burst_demodulator_settings& settings) { settings.format.ibo_db = ibo_db; });
     }
-    void set_iterations(int value) override { d_kernel.set(&settings_type::iterations, value); }
+    void set_iterations(int value) override
+    {
+        d_kernel.set(&burst_demodulator_settings::iterations, value);
+    }
 
     kernel::amplifier::sptr amplifier() const override { return d_kernel->amplifier(); }
     uint64_t packets_received() const override { return d_received; }
@@ -71,7 +77,7 @@ private:
         const pmt::pmt_t metadata = describe(burst);
         for (const auto& [port, points] : { std::pair(pmt::mp("before"), burst.before),
                                             std::pair(pmt::mp("after"), burst.after) })
-            if (!pmt::is_null(message_subscribers(port)))
+            if (burst.points > 0 && !pmt::is_null(message_subscribers(port)))
                 message_port_pub(port,
                                  pmt::cons(metadata, pmt::init_c32vector(burst.points, points)));
         if (burst.is_whole)
@@ -116,7 +122,7 @@ private:
 
 } // namespace
 
-burst_sink::sptr burst_sink::make(const settings_type& settings,
+burst_sink::sptr burst_sink::make(const burst_demodulator_settings& settings,
                                   std::optional<double> sample_rate_hz)
 {
     return gnuradio::make_block_sptr<burst_sink_impl>(settings, sample_rate_hz);

@@ -10,12 +10,12 @@
 namespace gr::declip {
 namespace {
 
-using settings_type = kernel::burst_modulator_settings;
+using kernel::burst_modulator_settings;
 
 class burst_source_impl : public block_base<burst_source>
 {
 public:
-    explicit burst_source_impl(const settings_type& settings)
+    explicit burst_source_impl(const burst_modulator_settings& settings)
         : gr::sync_block("burst_source", io_signature::make(0, 0, 0), streams_of<gr_complex>()),
           d_kernel(settings)
     {
@@ -27,15 +27,16 @@ public:
         d_burst.reserve(d_kernel->burst_len(settings.format.max_packet_bytes));
     }
 
-    void set_settings(const settings_type& settings) override
+    void set_settings(const burst_modulator_settings& settings) override
     {
-        d_kernel.change([&](settings_type& old) { old = settings; });
+        d_kernel.change([&](burst_modulator_settings& old) { old = settings; });
     }
     void set_ibo_db(double ibo_db) override
     {
-        d_kernel.change([&](settings_type& settings) { settings.format.ibo_db = ibo_db; });
+        d_kernel.change(
+            [&](burst_modulator_settings& settings) { settings.format.ibo_db = ibo_db; });
     }
-    void set_peak(double peak) override { d_kernel.set(&settings_type::peak, peak); }
+    void set_peak(double peak) override { d_kernel.set(&burst_modulator_settings::peak, peak); }
 
     uint64_t packets_sent() const override { return d_sent; }
     uint64_t packets_refused() const override { return d_refused; }
@@ -107,7 +108,7 @@ private:
 
 } // namespace
 
-burst_source::sptr burst_source::make(const settings_type& settings)
+burst_source::sptr burst_source::make(const burst_modulator_settings& settings)
 {
     return gnuradio::make_block_sptr<burst_source_impl>(settings);
 }

@@ -9,12 +9,12 @@
 namespace gr::declip {
 namespace {
 
-using settings_type = kernel::stock_ofdm_settings;
+using kernel::stock_ofdm_settings;
 
 class stock_ofdm_receiver_impl : public block_base<stock_ofdm_receiver_cb>
 {
 public:
-    stock_ofdm_receiver_impl(const settings_type& settings,
+    stock_ofdm_receiver_impl(const stock_ofdm_settings& settings,
                              const std::string& length_key,
                              const std::string& number_key)
         : gr::block("stock_ofdm_receiver_cb", streams_of<gr_complex>(), streams_of<uint8_t>()),
@@ -33,12 +33,15 @@ public:
 
     void set_amplifier(kernel::amplifier::sptr amplifier, bool learns) override
     {
-        d_kernel.change([&](settings_type& settings) {
+        d_kernel.change([&](stock_ofdm_settings& settings) {
             settings.amplifier = amplifier;
             settings.learns_amplifier = learns;
         });
     }
-    void set_iterations(int value) override { d_kernel.set(&settings_type::iterations, value); }
+    void set_iterations(int value) override
+    {
+        d_kernel.set(&stock_ofdm_settings::iterations, value);
+    }
 
     // One sample stays unconsumed while bytes wait, or the end of the stream would strand them.
     void forecast(int, gr_vector_int& required) override { required[0] = 1; }
@@ -48,10 +51,10 @@ public:
                      gr_vector_const_void_star& in,
                      gr_vector_void_star& out) override
     {
-        size_t taken = d_holds_sample;
+        size_t taken = 1;
         if (d_bytes.empty()) {
             taken = std::min<size_t>(available[0], batch_of(1));
-            demodulate(static_cast<const gr_complex*>(in[0]), d_holds_sample, taken);
+            demodulate(static_cast<const gr_complex*>(in[0]), taken);
         }
         const size_t count = std::min<size_t>(room, d_bytes.size());
         std::copy_n(d_bytes.begin(), count, static_cast<uint8_t*>(out[0]));
@@ -59,19 +62,18 @@ public:
         for (; !d_tags.empty() && d_tags.front().offset < nitems_written(0) + count;
              d_tags.pop_front())
             add_item_tag(0, d_tags.front());
-        d_holds_sample = !d_bytes.empty();
-        consume_each(taken - d_holds_sample);
+        consume_each(d_bytes.empty() ? taken : taken - 1);
         return count;
     }
 
 private:
-    void demodulate(const gr_complex* in, size_t first, size_t end)
+    void demodulate(const gr_complex* in, size_t count)
     {
-        for (const tag_t& tag : input_tags(end - first, first))
+        for (const tag_t& tag : input_tags(count))
             d_upstream.push_back(tag);
         const auto demodulator = d_kernel.operator->();
-        const int64_t shift = nitems_read(0) + first - demodulator->samples();
-        demodulator->process(in + first, end - first, [&](const kernel::received_burst& burst) {
+        const int64_t shift = nitems_read(0) - demodulator->samples();
+        demodulator->process(in, count, [&](const kernel::received_burst& burst) {
             if (burst.is_whole)
                 queue(burst, burst.offset + shift);
         });
@@ -113,12 +115,11 @@ private:
     std::deque<uint8_t> d_bytes;
     std::deque<tag_t> d_tags;
     std::deque<tag_t> d_upstream;
-    bool d_holds_sample = false; //!< The first of the input has been demodulated already.
 };
 
 } // namespace
 
-stock_ofdm_receiver_cb::sptr stock_ofdm_receiver_cb::make(const settings_type& settings,
+stock_ofdm_receiver_cb::sptr stock_ofdm_receiver_cb::make(const stock_ofdm_settings& settings,
                                                           const std::string& packet_length_tag_key,
                                                           const std::string& packet_num_tag_key)
 {

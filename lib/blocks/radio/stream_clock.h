@@ -30,7 +30,7 @@ public:
         const pmt::pmt_t whole = pmt::tuple_ref(value, 0), fraction = pmt::tuple_ref(value, 1);
         const bool is_whole =
             pmt::is_uint64(whole) || (pmt::is_integer(whole) && pmt::to_long(whole) >= 0);
-        if (!is_whole || !pmt::is_real(fraction))
+        if (!is_whole || !pmt::is_real(fraction) || !(std::abs(pmt::to_double(fraction)) < 1e9))
             return;
         if (d_anchors.size() == most_anchors)
             d_anchors.erase(d_anchors.begin());

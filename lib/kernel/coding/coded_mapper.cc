@@ -1,28 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/coding/bit_placement.h"
-#include "kernel/labels.h"
-
-#include <random>
 
 namespace gr::declip::kernel {
 
 size_t coded_settings::symbols_per_block() const
 {
     return (code.coded_bits() - 1) / mapping.bits_per_item() + 1;
-}
-
-bit_placement::bit_placement(const coded_settings& settings)
-    : label_bits(kernel::label_bits(settings.mapping.points.size())),
-      places(settings.code.coded_bits()),
-      bits(settings.symbols_per_block() * settings.mapping.bits_per_item())
-{
-    const std::vector<int> order = bits_by_reliability(settings.mapping.points);
-    for (size_t i = 0; i < places.size(); ++i)
-        places[i] = i - i % label_bits + order[i % label_bits];
-    // Equal points would add up to a peak. The C++ standard fixes this generator's output.
-    std::mt19937 generator;
-    for (size_t i = places.size(); i < bits.size(); ++i)
-        bits[i] = generator() & 1;
 }
 
 struct coded_mapper::state {

@@ -246,7 +246,7 @@ coded_receiver_settings checked(coded_receiver_settings settings)
     if (!settings.is_array)
         require_range("antennas", settings.array.antennas, 1, 1);
     require_noise_variance(settings.noise_variance);
-    require_range("iterations", settings.iterations, 0, 10000);
+    require_iterations(settings.iterations);
     require_range("decoder_iterations", settings.decoder_iterations, 1, 10000);
     return settings;
 }

@@ -1,11 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/ep/amplifier_statistics.h"
 
+#include "kernel/db_axis.h"
 #include "simd/arithmetic.h"
 #include "simd/buffer.h"
 #include "simd/weighted.h"
-
-#include <array>
 
 namespace gr::declip::kernel {
 namespace {
@@ -95,14 +94,12 @@ amplifier_statistics::amplifier_statistics(const amplifier& model, double power,
 
 void amplifier_statistics::interpolate(float share, linear_curve& curve) const
 {
-    const float exact = (10 * std::log10(share) - lowest_db) / step_db;
-    const float position = exact > 0 ? std::min(exact, levels - 1.0f) : 0;
-    const int low = std::min<int>(position, levels - 2);
+    const auto [low, upper] = place_in_db(share, lowest_db, step_db, levels - 1);
     for (int column = 0; column < curve.columns; ++column)
         simd::blend(d_curves[low].values[column],
-                    low + 1 - position,
+                    1 - upper,
                     d_curves[low + 1].values[column],
-                    position - low,
+                    upper,
                     curve.values[column],
                     curve.steps);
 }

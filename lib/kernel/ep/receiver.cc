@@ -10,7 +10,7 @@ namespace {
 
 ep_settings checked(ep_settings settings)
 {
-    require_range("iterations", settings.iterations, 0, 10000);
+    require_iterations(settings.iterations);
     require_noise_variance(settings.noise_variance.value_or(0));
     if (!require_object("amplifier", settings.link.amplifier)->is_memoryless())
         refuse("amplifier has memory; for expectation propagation it must have none. CNC takes "

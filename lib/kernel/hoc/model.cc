@@ -2,7 +2,6 @@
 #include "kernel/hoc/combiner.h"
 #include "require.h"
 
-#include <algorithm>
 #include <map>
 #include <set>
 #include <utility>

@@ -16,7 +16,7 @@ oam_channel_settings checked(oam_channel_settings settings)
                settings.matrix.size(),
                " values; it must be square, with 1 to 256 rows");
     require_finite("matrix", settings.matrix);
-    require_range("noise_power", settings.noise_power, 0.0, 1e20);
+    require_noise_power(settings.noise_power);
     require_range("rician_k_db", settings.rician_k_db.value_or(0), -100.0, 100.0);
     require_range("symbols_per_fade", settings.symbols_per_fade, 1, 1 << 30);
     return settings;

@@ -72,7 +72,7 @@ void oam_equalizer::set_channel(const gr_complex* gains, size_t count)
 
 void oam_equalizer::set_noise_variance(double noise_variance)
 {
-    d_noise_variance = require_range("noise_variance", noise_variance, 0.0, 1e20);
+    d_noise_variance = require_noise_variance(noise_variance);
     d_is_solved = false;
 }
 

@@ -8,7 +8,7 @@ namespace {
 simd::index_cost checked_cost(const index_detector_settings& settings)
 {
     const index_scheme& scheme = *require_object("scheme", settings.scheme);
-    require_range("noise_variance", settings.noise_variance, 0.0, 1e20);
+    require_noise_variance(settings.noise_variance);
     if (settings.method == "llr")
         return settings.exact ? simd::index_cost::log_sum : simd::index_cost::nearest;
     if (settings.method != "ml")

@@ -7,8 +7,6 @@
 
 namespace gr::declip::kernel {
 
-inline size_t require_modes(int modes) { return require_range("modes", modes, 1, 256); }
-
 //! A square matrix that multiplies a stream of vectors.
 class lane_matrix
 {

@@ -39,7 +39,7 @@ void unfolded_receiver::use_mode_gains(const gr_complex* gains, size_t count)
 void unfolded_receiver::use_noise_variance(std::optional<double> noise_variance)
 {
     if (noise_variance)
-        require_range("noise_variance", *noise_variance, 0.0, 1e20);
+        require_noise_variance(*noise_variance);
     d_state->noise_variance = noise_variance;
 }
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/radio/burst_report.h"
 
+#include "kernel/meter_tools.h"
+#include "simd/statistics.h"
 #include "simd/weighted.h"
 
 namespace gr::declip::kernel {
@@ -8,11 +10,6 @@ namespace {
 
 //! Enough for a plot.
 constexpr size_t most_points = 2048;
-
-double to_db(double above, double below)
-{
-    return 10 * std::log10((above + 1e-20) / (below + 1e-20));
-}
 
 } // namespace
 
@@ -40,7 +37,7 @@ void burst_report::add(const frame_symbol& symbol,
                        double iterations)
 {
     const size_t n = d_grid.size();
-    const auto power = [n](const simd::buffer& x) { return simd::compare(x, x, n).power; };
+    const auto power = [n](const simd::buffer& x) { return simd::energy(x, n); };
     std::fill(d_inverse_powers.begin(), d_inverse_powers.end(), 1e-12f);
     simd::add_power(wanted, d_inverse_powers.data(), n);
     for (float& value : d_inverse_powers)
@@ -72,10 +69,10 @@ void burst_report::add(const frame_symbol& symbol,
 
 void burst_report::write(received_burst& burst, bool cancels) const
 {
-    burst.snr_db = to_db(std::max(d_sums.signal, 0.0), d_sums.noise);
-    burst.evm_before_db = to_db(d_sums.before, d_sums.sent);
-    burst.evm_after_db = cancels ? to_db(d_sums.after, d_sums.sent) : burst.evm_before_db;
-    burst.iterations = d_sums.iterations / d_sums.symbols;
+    burst.snr_db = ratio_db(std::max(d_sums.signal, 0.0), d_sums.noise);
+    burst.evm_before_db = ratio_db(d_sums.before, d_sums.sent);
+    burst.evm_after_db = cancels ? ratio_db(d_sums.after, d_sums.sent) : burst.evm_before_db;
+    burst.iterations = d_sums.iterations / std::max<double>(d_sums.symbols, 1);
     burst.before = d_points_before.data();
     burst.after = cancels ? d_points_after.data() : burst.before;
     burst.points = d_points_before.size();

@@ -11,8 +11,12 @@ namespace {
 
 //! What is left of a symbol's say after each further one.
 constexpr float memory = 0.9f;
-//! For carriers of about unit power.
-constexpr float least_noise = 1e-7f;
+
+//! For carriers of about unit power. One wild sample can make an estimate infinite or NaN.
+float plausible_noise(float estimate)
+{
+    return estimate < 1e12f ? std::max(estimate, 1e-7f) : 1e12f;
+}
 
 } // namespace
 
@@ -32,7 +36,7 @@ void channel_estimator::begin(const simd::buffer& received, const simd::buffer& 
     forget();
     d_response.clear();
     add(received, distorted, 0);
-    d_noise = std::max(project(10), least_noise);
+    d_noise = plausible_noise(project(10));
 }
 
 void channel_estimator::forget()
@@ -57,7 +61,7 @@ void channel_estimator::add(const simd::buffer& received,
 
 void channel_estimator::update()
 {
-    d_noise = std::max(d_errors / d_symbols, least_noise);
+    d_noise = plausible_noise(d_errors / d_symbols);
     // Noise averages out over the symbols. If more is left, the response has longer paths.
     const float rough = project(2);
     if (rough > 1.5f * d_noise)

@@ -2,7 +2,7 @@
 #include "kernel/radio/channel_smoother.h"
 
 #include "simd/arithmetic.h"
-#include "simd/quantize.h"
+#include "simd/statistics.h"
 
 namespace gr::declip::kernel {
 namespace {
@@ -21,7 +21,7 @@ void remove_part_along(const simd::buffer& unit, simd::buffer& values)
 std::vector<simd::buffer> orthonormal(std::vector<simd::buffer> responses)
 {
     const size_t n = responses.front().size();
-    const auto power = [n](const simd::buffer& x) { return simd::compare(x, x, n).power; };
+    const auto power = [n](const simd::buffer& x) { return simd::energy(x, n); };
     std::vector<simd::buffer> basis;
     while (basis.size() < n) {
         simd::buffer next =

@@ -2,27 +2,12 @@
 #include "kernel/radio/frame_acquisition.h"
 
 #include "kernel/radio/frame_detector.h"
-#include "require.h"
 #include "simd/arithmetic.h"
-#include "simd/quantize.h"
+#include "simd/statistics.h"
 
 #include <numeric>
 
 namespace gr::declip::kernel {
-namespace {
-
-void repeat_around(simd::buffer& values, int margin)
-{
-    const ptrdiff_t n = values.size();
-    for (ptrdiff_t i = 0; i < margin; ++i) {
-        values.set(n + i, values.get(i));
-        values.set(-1 - i, values.get(n - 1 - i));
-    }
-}
-
-float power_of(const_planar values, size_t n) { return simd::compare(values, values, n).power; }
-
-} // namespace
 
 frame_acquisition::frame_acquisition(const frame_shape& shape)
     : d_shape(shape),
@@ -76,7 +61,7 @@ std::optional<frame_start> frame_acquisition::acquire(const sample_window& sampl
         const float slope = -2 * M_PI * start.frequency / d_length;
         simd::turn(values, d_ramp.data(), 0, slope, values, d_length);
         d_transform->to_frequency(values);
-        repeat_around(values, d_max_shift + 2);
+        values.wrap(d_max_shift + 2, d_max_shift + 2);
     }
     const std::optional<int> shift = find_shift();
     if (!shift)
@@ -104,7 +89,7 @@ std::optional<int> frame_acquisition::find_shift()
     const const_planar first = d_spectra.front();
     const const_planar other = has_two ? const_planar(d_spectra.back()) : first + 2;
     simd::multiply_conjugate(other, first, d_products, d_length);
-    repeat_around(d_products, d_max_shift);
+    d_products.wrap(d_max_shift, d_max_shift);
 
     float best = 0;
     int best_shift = 0;
@@ -117,8 +102,8 @@ std::optional<int> frame_acquisition::find_shift()
         }
     }
     const size_t values = d_shape.grid.size() / 2;
-    const float perfect = power_of(first, d_length) * power_of(other, d_length) / (1 + has_two) *
-                          power_of(d_differences, d_length) / values;
+    const float perfect = simd::energy(first, d_length) * simd::energy(other, d_length) /
+                          (1 + has_two) * simd::energy(d_differences, d_length) / values;
     return best > correlation_threshold(values) * perfect ? std::optional(best_shift)
                                                           : std::nullopt;
 }

@@ -2,6 +2,7 @@
 #include "kernel/radio/frame_decoder.h"
 
 #include "kernel/link_gain.h"
+#include "simd/statistics.h"
 
 #include <utility>
 
@@ -75,7 +76,7 @@ void frame_decoder::model_known(frame& found, size_t count)
         d_model->distort(found.known[i].sent, found.known[i].distorted);
 }
 
-void frame_decoder::try_frame(const frame_start& start)
+void frame_decoder::try_frame(const frame_start& start, const burst_handler& handler)
 {
     auto& [tracker, known] = *d_candidate;
     const size_t preamble = d_shape.preamble.size(), count = d_shape.header_symbols;
@@ -97,6 +98,11 @@ void frame_decoder::try_frame(const frame_start& start)
     for (int round = 0; round < 2; ++round)
         tracker.train(known.data(), known.size());
 
+    if (is_busy()) {
+        received_burst cut_short{};
+        d_report.write(cut_short, d_codec.cancels());
+        hand_over(cut_short, handler);
+    }
     std::swap(d_frame, d_candidate);
     d_header = header;
     d_retries = 0;
@@ -105,14 +111,20 @@ void frame_decoder::try_frame(const frame_start& start)
     begin_payload();
 }
 
+//! In place of whatever else it has had of this frame.
+void frame_decoder::show_known_to_learner()
+{
+    d_learner->discard();
+    for (const frame_symbol& symbol : d_frame->known)
+        d_learner->add(symbol, d_frame->tracker.channel());
+}
+
 //! The channel and the amplifier are each estimated given the other, in turn.
 void frame_decoder::learn_from_known()
 {
     auto& [tracker, known] = *d_frame;
     for (int round = 0; round < 4; ++round) {
-        d_learner->discard();
-        for (const frame_symbol& symbol : known)
-            d_learner->add(symbol, tracker.channel());
+        show_known_to_learner();
         const kernel::amplifier::sptr better = d_learner->refit(true);
         d_sure_amplifier = better ? better : d_chain.amplifier;
         if (!better)
@@ -236,11 +248,8 @@ void frame_decoder::finish(const burst_handler& handler)
         ++d_retries;
         model_known(*d_frame, known.size());
         tracker.train(known.data(), known.size(), false);
-        if (d_learner) {
-            d_learner->discard();
-            for (const frame_symbol& symbol : known)
-                d_learner->add(symbol, tracker.channel());
-        }
+        if (d_learner)
+            show_known_to_learner();
         return begin_payload();
     }
     if (d_learner && burst.is_whole)
@@ -250,6 +259,12 @@ void frame_decoder::finish(const burst_handler& handler)
 
     burst.bytes = d_codec.bytes();
     burst.size = d_header->bytes;
+    hand_over(burst, handler);
+}
+
+void frame_decoder::hand_over(received_burst& burst, const burst_handler& handler)
+{
+    const frame_tracker& tracker = d_frame->tracker;
     burst.number = d_header->number;
     burst.offset = tracker.start().offset;
     burst.frequency_offset = tracker.frequency_offset();

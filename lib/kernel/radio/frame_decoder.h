@@ -17,8 +17,9 @@ public:
                   transmit_chain chain,
                   bool learns);
 
-    //! If a header can be read there, that frame takes the place of any that is under way.
-    void try_frame(const frame_start& start);
+    //! If a header can be read there, that frame takes the place of any that is under way,
+    //! which is handed over without its bytes.
+    void try_frame(const frame_start& start, const burst_handler& handler);
 
     bool is_busy() const { return d_header.has_value(); }
     //! Of the frame that is under way.
@@ -43,6 +44,7 @@ private:
 
     void adopt(kernel::amplifier::sptr amplifier);
     void model_known(frame& found, size_t count);
+    void show_known_to_learner();
     void learn_from_known();
     void read_block(frame_tracker& tracker, frame_symbol* symbols, size_t count);
     symbol_block present(const frame_tracker& tracker, const frame_symbol* symbols, size_t count);
@@ -51,6 +53,7 @@ private:
     void absorb_block(trust verdict);
     void begin_payload();
     void finish(const burst_handler& handler);
+    void hand_over(received_burst& burst, const burst_handler& handler);
 
     frame_codec& d_codec;
     const frame_shape& d_shape;

@@ -56,7 +56,7 @@ bool frame_receiver::advance(const burst_handler& handler)
         d_found.reset();
         if (start && std::abs(start->window - d_last_window) > d_shape.cp_len) {
             d_last_window = start->window;
-            d_decoder.try_frame(*start);
+            d_decoder.try_frame(*start, handler);
         }
         return true;
     }

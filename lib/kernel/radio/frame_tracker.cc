@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/radio/frame_tracker.h"
 
+#include "simd/statistics.h"
 #include "simd/weighted.h"
 
 namespace gr::declip::kernel {
@@ -134,7 +135,7 @@ float frame_tracker::absorb(const frame_symbol& symbol, bool fits_offsets)
     simd::buffer& residual = d_expected;
     residual = symbol.received;
     simd::add_product(symbol.distorted, d_channel.response(), -1, residual, n);
-    const float error = simd::compare(residual, residual, n).power / n;
+    const float error = simd::energy(residual, n) / n;
     d_channel.add(symbol.received, symbol.distorted, error);
     if (!fits_offsets)
         return error;
@@ -177,7 +178,7 @@ void frame_tracker::mirror(const simd::buffer& received, simd::buffer& out)
 void frame_tracker::invert_channel()
 {
     const simd::buffer& response = d_channel.response();
-    const float floor = 1e-3f * simd::compare(response, response, d_carriers).power / d_carriers;
+    const float floor = 1e-3f * simd::energy(response, d_carriers) / d_carriers;
     for (size_t i = 0; i < d_carriers; ++i) {
         const gr_complex other = d_opposites[i] < 0 ? 0 : response.get(d_opposites[i]);
         d_inverse.set(i, other / (std::norm(other) + floor + 1e-30f));

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "simd/buffer.h"
-#include "simd/quantize.h"
+#include "simd/statistics.h"
 
 #include <array>
 

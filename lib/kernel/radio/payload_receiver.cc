@@ -10,7 +10,10 @@ const burst_demodulator_settings& checked(const burst_demodulator_settings& sett
 {
     const burst_format& format = settings.format;
     const burst_method method = settings.method;
-    require_range("iterations", settings.iterations, 0, 10000);
+    require_iterations(settings.iterations);
+    require_range("decoder_iterations", settings.decoder_iterations, 1, 10000);
+    if (settings.hoc && (method == burst_method::ep || method == burst_method::coded))
+        refuse("hoc is given; method must then be \"hoc\", \"cnc\" or \"dar\"");
     if (settings.learns_amplifier && settings.amplifier)
         refuse("amplifier is given; it must not be if it is to be learned");
     if (settings.learns_amplifier && (method == burst_method::dar || settings.hoc))
@@ -52,6 +55,8 @@ payload_receiver::payload_receiver(const burst_demodulator_settings& settings,
     if (!format.code)
         return;
     d_coder.emplace(coded_settings{ d_mapper.settings(), *format.code });
+    if (settings.method == burst_method::coded)
+        return;
     // The distortion that is left is not known, so the decoder finds the LLRs' scale.
     const int label_bits = d_llrs.size() / d_symbols / format.grid.data_positions().size();
     d_decoder.emplace(*format.code, label_bits, settings.decoder_iterations, false);

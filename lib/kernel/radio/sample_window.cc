@@ -2,7 +2,7 @@
 #include "kernel/radio/sample_window.h"
 
 #include "simd/arithmetic.h"
-#include "simd/quantize.h"
+#include "simd/statistics.h"
 
 namespace gr::declip::kernel {
 namespace {
@@ -31,7 +31,7 @@ void sample_window::append(const gr_complex* in, size_t count, int64_t keep_from
     const planar fresh = samples + (d_end - d_first);
     simd::deinterleave(in, fresh, count);
     d_end += count;
-    if (simd::compare(fresh, fresh, count).power < highest_power)
+    if (simd::energy(fresh, count) < highest_power)
         return;
     for (size_t i = 0; i < count; ++i)
         if (!(std::norm(in[i]) < highest_power))

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/radio/allocated_receiver.h"
 #include "kernel/radio/frame_receiver.h"
 #include "kernel/radio/packet_check.h"
 #include "kernel/radio/stock_layout.h"
-#include "kernel/symbol_receiver.h"
 #include "require.h"
 
 #include <gnuradio/digital/lfsr.h>
@@ -10,76 +10,6 @@
 
 namespace gr::declip::kernel {
 namespace {
-
-//! CNC for symbols that each say which of their carriers hold data. The others are known.
-class allocated_receiver
-{
-public:
-    allocated_receiver(const distortion_settings& model,
-                       std::vector<gr_complex> points,
-                       int iterations)
-        : d_settings(cancellation::cnc,
-                     model.grid,
-                     std::move(points),
-                     model.amplifier,
-                     iterations,
-                     1,
-                     { model.options, {} }),
-          d_tables(d_settings, distortion_model(model)),
-          d_loop(d_settings, d_tables),
-          d_counts{ iterations },
-          d_soft(model.grid.size())
-    {
-    }
-
-    //! `block.sent` comes with the known values. Writes a label for each of the `count` positions.
-    size_t receive(const symbol_block& block, const size_t* data, size_t count, uint8_t* labels)
-    {
-        d_loop.set_channels(nullptr, 0);
-        d_loop.set_channels(&block.channel, 1);
-        d_loop.known = block.sent;
-        d_loop.data = { data, count };
-        const size_t iterations = d_loop.receive(block.received, { d_soft.data(), 0, d_counts }, 0);
-        const std::vector<gr_complex>& points = d_settings.points;
-        for (size_t i = 0; i < count; ++i) {
-            const auto is_nearer = [&](gr_complex a, gr_complex b) {
-                return std::norm(a - d_soft[data[i]]) < std::norm(b - d_soft[data[i]]);
-            };
-            labels[i] = std::min_element(points.begin(), points.end(), is_nearer) - points.begin();
-            block.sent[data[i]] = points[labels[i]];
-        }
-        return iterations;
-    }
-
-private:
-    struct loop : symbol_receiver {
-        loop(const receiver_settings& settings, const receiver_tables& tables)
-            : symbol_receiver(settings, tables), layout(tables.layout), nearest(d_slots)
-        {
-        }
-
-        void choose_points() override
-        {
-            cancellation_loop::choose_points();
-            nearest = d_decisions;
-            layout.load(known, d_decisions);
-            for (size_t i = 0; i < data.second; ++i)
-                d_decisions.set(layout.slot(data.first[i]),
-                                nearest.get(layout.slot(data.first[i])));
-        }
-
-        const carrier_layout& layout;
-        simd::buffer nearest;
-        const gr_complex* known = nullptr;
-        std::pair<const size_t*, size_t> data;
-    };
-
-    receiver_settings d_settings;
-    receiver_tables d_tables;
-    loop d_loop;
-    std::vector<int> d_counts;
-    std::vector<gr_complex> d_soft;
-};
 
 class stock_codec : public frame_codec
 {
@@ -101,7 +31,7 @@ public:
           d_labels(layout.points_for(stock_layout::most_bytes)),
           d_bytes(stock_layout::most_bytes)
     {
-        require_range("iterations", settings.iterations, 0, 10000);
+        require_iterations(settings.iterations);
     }
 
     const frame_shape& shape() const override { return d_shape; }
@@ -122,6 +52,7 @@ public:
         layout.write_pilots(0, block.sent);
         d_header_receiver->receive(
             block, layout.data_positions(0).data(), d_header_labels.size(), d_header_labels.data());
+        // The stock parser answers in tags. They stay within this function.
         std::vector<tag_t> tags;
         if (!d_parser.header_parser(d_header_labels.data(), tags))
             return std::nullopt;

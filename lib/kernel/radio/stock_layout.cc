@@ -45,6 +45,8 @@ void check_carriers(const stock_ofdm_settings& settings)
                      settings.pilot_symbols[i % rows].size(),
                      settings.pilot_carriers[i % sets].size(),
                      "pilot");
+    for (const std::vector<gr_complex>& row : settings.pilot_symbols)
+        require_finite("a set of pilot_symbols", row);
 }
 
 carrier_grid make_grid(const stock_ofdm_settings& settings)
@@ -66,6 +68,8 @@ carrier_grid make_grid(const stock_ofdm_settings& settings)
     for (const std::vector<gr_complex>& word : settings.sync_words) {
         require_size("a sync word", word.size(), length, "point of fft_len");
         require_finite("a sync word", word);
+        if (std::count(word.begin(), word.end(), 0.0f) == length)
+            refuse("a sync word is all zeros; it must use some carriers");
         for (int bin = 0; bin < length; ++bin)
             if (word[bin] != 0.0f)
                 used.insert(bin - length / 2);

@@ -62,8 +62,8 @@ void symbol_reader::read(const sample_window& samples,
     transform(d_samples, carriers);
     transform(d_ramped, d_spill);
 
-    // To first order, a carrier that is off by e radians a sample wants its samples times 1 - j e
-    // t.
+    // To first order, a carrier that is off by e radians a sample wants its samples times
+    // 1 - j e t.
     const float phase_slope = phase_rate / d_shape.symbol_len();
     const float stretch = delay_rate / d_shape.symbol_len();
     for (size_t i = 0; i < d_carriers; ++i)

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Parses JSON and TOML files, however an editor has saved them."""
+"""JSON and TOML files: read however an editor has saved them, and written to be readable."""
 
 import json
 import os
@@ -11,7 +11,7 @@ from typing import Any
 
 from .._captures import content
 from .._types import PathLike
-from . import fields
+from . import atomic, fields
 
 _MAX_BYTES = 256 << 20
 
@@ -29,8 +29,29 @@ def require_format(document: Any, name: str, version: int, what: str) -> None:
     """Refuse the content of a model's file unless it states this format and version."""
     if not isinstance(document, dict) or document.get("format") != name:
         raise ValueError(f'is not {what}: it lacks "format": "{name}"')
-    if (stated := fields.whole("version", document.get("version"))) != version:
+    require_version(document.get("version"), version)
+
+
+def require_version(stated: Any, version: int) -> None:
+    """Refuse any version but the one that this release writes."""
+    if fields.whole("version", stated) != version:
         fields.refuse("version", stated, f"{version}; a later one needs a newer gr-declip")
+
+
+def write_json(path: PathLike, document: dict[str, Any], rows_key: str = "") -> None:
+    """Write a line for each key, and for each item under `rows_key`. Complex numbers are pairs."""
+
+    def dump(value: Any) -> str:
+        return json.dumps(value, default=lambda z: [z.real, z.imag])
+
+    def rows(items: Any) -> str:
+        return "[\n" + ",\n".join(f"    {dump(item)}" for item in items) + "\n  ]"
+
+    lines = (
+        f"  {dump(key)}: {rows(value) if key == rows_key else dump(value)}"
+        for key, value in document.items()
+    )
+    atomic.write_text(path, "{\n" + ",\n".join(lines) + "\n}\n")
 
 
 def read_json(path: PathLike) -> Any:

@@ -149,3 +149,14 @@ def list_of(read_item: Reader[T], length: int | None = None) -> Reader[list[T]]:
         return [read_item(f"{name}[{k}]", item) for k, item in enumerate(value)]
 
     return read
+
+
+def one_or_more(read_item: Reader[T]) -> Reader[list[T]]:
+    """Make a reader of one value, or of a list that is not empty."""
+
+    def read(name: str, value: Any) -> list[T]:
+        if value == []:
+            refuse(name, value, "a value or a list of values")
+        return list_of(read_item)(name, value if isinstance(value, list) else [value])
+
+    return read

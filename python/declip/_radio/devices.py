@@ -34,7 +34,7 @@ class Radio:
             rest = self.address
         try:
             return (self._open_soapy if family == "soapy" else self._open_uhd)(rest, transmits)
-        except (RuntimeError, LookupError, ValueError) as error:
+        except (ImportError, RuntimeError, LookupError, ValueError) as error:
             cause = " ".join(str(error).split())
             raise ValueError(f"the radio {self.address!r}: {cause}") from None
 

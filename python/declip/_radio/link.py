@@ -7,6 +7,7 @@ from typing import Any
 from .. import _native, kernel
 from .._files import fields
 from .._types import Constellation
+from .._units import common_sample_rate
 
 METHODS = ("none", "cnc", "dar", "ep", "hoc", "coded")
 _FILE_SYMBOLS, _CRC_BYTES = 16, 4
@@ -20,6 +21,7 @@ class burst_link:
         pilot_spacing: A grid without pilots gets one in so many carriers, or with 0 none.
         ibo_db: The clipper's back-off, or None for no clipper.
         amplifier: For the receiver: what follows the clipper. A model, "learn", or None if linear.
+        amplifier_rate_hz: The sample rate at which the lags of a model with memory count.
         method: By default "coded" where the link allows it, and otherwise "cnc".
     """
 
@@ -43,6 +45,7 @@ class burst_link:
     method: str | None = None
     iterations: int | None = None
     amplifier: _native.amplifier | str | None = None
+    amplifier_rate_hz: float | None = None
     hoc: _native.hoc_polynomial | None = None
     decoder_iterations: int = 50
     repair_bits: int = 8
@@ -53,12 +56,18 @@ class burst_link:
         spacing = fields.whole_in(0, 1 << 15)("pilot_spacing", self.pilot_spacing)
         if spacing == 1:
             fields.refuse("pilot_spacing", spacing, "0, or at least 2")
+        object.__setattr__(self, "_given_grid", self.grid)
         if spacing and not len(self.grid.pilot_carriers):
             object.__setattr__(self, "grid", _with_pilots(self.grid, spacing))
         if self.method is not None:
             object.__setattr__(self, "method", fields.one_of(METHODS)("method", self.method))
         if self.sample_rate_hz is not None:
             fields.real_in(1e-3, 1e12)("sample_rate_hz", self.sample_rate_hz)
+        model = self.amplifier
+        if isinstance(model, _native.amplifier) and (model.memory or model.lookahead):
+            common_sample_rate(
+                {"the amplifier's model": self.amplifier_rate_hz, "the link": self.sample_rate_hz}
+            )
         # Each end refuses what it cannot work with.
         kernel.burst_modulator(self)
         kernel.burst_demodulator(self)
@@ -67,7 +76,10 @@ class burst_link:
 
     def replace(self, **changes: Any) -> "burst_link":
         """Return a link that differs in these fields."""
-        return replace(self, **changes)
+        implied = {"grid": vars(self)["_given_grid"]}
+        if "amplifier" in changes:
+            implied["amplifier_rate_hz"] = None
+        return replace(self, **implied | changes)
 
     @property
     def _method(self) -> str:

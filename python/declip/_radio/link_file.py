@@ -40,8 +40,7 @@ def load_link(path: PathLike) -> burst_link:
     with documents.blaming(path):
         document = documents.read_toml(path)
         whole = fields.Fields(document, ("version", *_PLAIN))
-        if (version := whole.get("version", fields.whole, _VERSION)) != _VERSION:
-            fields.refuse("version", version, f"{_VERSION}; a later one needs a newer gr-declip")
+        documents.require_version(document.get("version", _VERSION), _VERSION)
         tables = {
             name: fields.Fields(document.get(name, {}), (*keys, *_OTHER.get(name, ())), name)
             for name, keys in _PLAIN.items()
@@ -60,23 +59,27 @@ def load_link(path: PathLike) -> burst_link:
         waveform, receiver, folder = tables["waveform"], tables["receiver"], Path(path).parent
         if "hoc" in receiver:
             given["hoc"] = load_hoc(folder / receiver.need("hoc", fields.text))
+        model = receiver.get("amplifier", fields.anything, None)
+        given["amplifier"], given["amplifier_rate_hz"] = _read_amplifier(model, folder)
         return burst_link(
             read_grid(waveform),
             waveform.need("constellation", read_constellation),
             waveform.need("cp_len", fields.whole),
             sample_rate_hz=waveform.get("sample_rate", fields.positive, None),
-            amplifier=_read_amplifier(receiver.get("amplifier", fields.anything, None), folder),
             **given,
         )
 
 
-def _read_amplifier(value: Any, folder: Path) -> _native.amplifier | str | None:
+def _read_amplifier(
+    value: Any, folder: Path
+) -> tuple[_native.amplifier | str | None, float | None]:
+    """Return the amplifier, and the sample rate that its file states."""
     name = "receiver.amplifier"
     if isinstance(value, dict):
-        return _amplifier_files.build(value, name)
+        return _amplifier_files.build(value, name), None
     word = "linear" if value is None else fields.text(name, value)
     if word.lower() in ("learn", "linear"):
-        return "learn" if word.lower() == "learn" else None
+        return "learn" if word.lower() == "learn" else None, None
     if not Path(word).suffix and not (folder / word).exists():
         fields.refuse(name, word, '"learn", "linear", a model\'s file or a table of its keys')
-    return _amplifier_files.load_amplifier(folder / word)
+    return _amplifier_files.load_with_sample_rate(folder / word)

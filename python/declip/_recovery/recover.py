@@ -15,7 +15,7 @@ from .._native import amplifier as Amplifier
 from .._native import ofdm_demodulator_cvc
 from .._ofdm_link import receiver_class
 from .._types import Samples
-from .._units import from_db
+from .._units import common_sample_rate, from_db
 from .._waveform import Waveform
 from .endpoints import CallbackSink, ReaderSource
 from .reader import SampleReader
@@ -76,9 +76,7 @@ def recover(
         refuse("delay", delay, f"above -{waveform.symbol_len}, the length of a symbol")
     if not abs(gain_db) <= 200:
         refuse("gain_db", gain_db, "from -200 to 200")
-    for capture in (received, reference):
-        if isinstance(capture, Capture):
-            check_sample_rate(str(capture.path), capture.sample_rate_hz, waveform)
+    common_sample_rate(stated_rates(waveform, received, reference))
 
     samples = SampleReader(received, "received")
     whole = round(delay)
@@ -112,13 +110,10 @@ def recover(
     return scores.result(samples, delay)
 
 
-def check_sample_rate(name: str, rate_hz: float | None, waveform: Waveform) -> None:
-    """Refuse a file that states another sample rate than the waveform does."""
-    wanted = waveform.sample_rate_hz
-    if rate_hz and wanted and not math.isclose(rate_hz, wanted, rel_tol=1e-5):
-        raise ValueError(
-            f"{name}: its sample rate is {rate_hz:.9g} Hz, but the waveform's is {wanted:.9g} Hz"
-        )
+def stated_rates(waveform: Waveform, *signals: object) -> dict[str, float | None]:
+    """Return the sample rates of the waveform and of those signals that are files, by name."""
+    files = {str(one.path): one.sample_rate_hz for one in signals if isinstance(one, Capture)}
+    return files | {"the waveform": waveform.sample_rate_hz}
 
 
 def _channel(waveform: Waveform, delay: float, gain_db: float) -> Samples:

@@ -46,11 +46,11 @@ void bind_array_blocks(py::module_& module)
 
 The input is unequalised carriers. A channel is antennas x carriers; without a precoder the array
 is taken to use MRT. Until the block has a channel it logs an error and outputs zeros.)");
-    def_mcnc_init<optional_matrix, optional_matrix>(
+    def_mcnc_init<optional_array, optional_array>(
         bound,
         [](const kernel::mcnc_settings& settings,
-           const optional_matrix& channel,
-           const optional_matrix& precoder) {
+           const optional_array& channel,
+           const optional_array& precoder) {
             const mcnc::sptr block = mcnc::make(settings);
             set_link<mcnc>(*block, channel, precoder);
             return block;

@@ -12,7 +12,6 @@
 
 namespace gr::declip::bindings {
 
-using optional_matrix = std::optional<array<gr_complex>>;
 using one_or_many = std::variant<kernel::amplifier::sptr, std::vector<kernel::amplifier::sptr>>;
 
 inline std::vector<kernel::amplifier::sptr> as_list(const one_or_many& amplifiers)
@@ -40,7 +39,7 @@ inline void check_matrices(const char* name,
 }
 
 inline std::vector<gr_complex>
-flatten(const char* name, const optional_matrix& values, const kernel::array_settings& settings)
+flatten(const char* name, const optional_array& values, const kernel::array_settings& settings)
 {
     if (!values)
         return {};
@@ -63,7 +62,7 @@ void def_array_setters(Class& bound)
         .def("set_ibo_db", &block::set_ibo_db, "ibo_db"_a, unlocked)
         .def(
             "set_precoder",
-            [](block& self, const optional_matrix& precoder) {
+            [](block& self, const optional_array& precoder) {
                 const std::vector<gr_complex> values = flatten("precoder", precoder, self.array());
                 const py::gil_scoped_release released;
                 self.set_precoder(values);
@@ -72,7 +71,7 @@ void def_array_setters(Class& bound)
 }
 
 template <class Block>
-void set_link(Block& block, const optional_matrix& channel, const optional_matrix& precoder)
+void set_link(Block& block, const optional_array& channel, const optional_array& precoder)
 {
     const std::vector<gr_complex> taps = flatten("channel", channel, block.array());
     if (precoder)

@@ -58,11 +58,11 @@ void bind_receiver(py::module_& module)
 
 The first bit of each transport block has a tag `crc_ok`. With `antennas` the link is that of
 mcnc_receiver_vcvc; without, the channel is optional and the precoder is the carriers' weights.)");
-    def_coded_init<optional_matrix, optional_matrix>(
+    def_coded_init<optional_array, optional_array>(
         bound,
         [](const kernel::coded_receiver_settings& settings,
-           const optional_matrix& channel,
-           const optional_matrix& precoder) {
+           const optional_array& channel,
+           const optional_array& precoder) {
             const block::sptr made = block::make(settings);
             set_link<block>(*made, channel, precoder);
             return made;

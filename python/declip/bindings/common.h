@@ -20,6 +20,7 @@ using namespace py::literals;
 //! An argument that takes any array or list, and converts it if it must.
 template <class T>
 using array = py::array_t<T, py::array::c_style | py::array::forcecast>;
+using optional_array = std::optional<array<gr_complex>>;
 
 template <class T>
 py::array_t<T> to_array(const std::vector<T>& values)

@@ -14,7 +14,7 @@ using namespace kernel;
 using transmitter = guarded<array_transmitter>;
 
 const gr_complex*
-matrix(const char* name, const optional_matrix& values, const array_settings& settings, size_t size)
+matrix(const char* name, const optional_array& values, const array_settings& settings, size_t size)
 {
     if (!values)
         return nullptr;
@@ -25,8 +25,8 @@ matrix(const char* name, const optional_matrix& values, const array_settings& se
 }
 
 array_link link_of(const array_settings& settings,
-                   const optional_matrix& channel,
-                   const optional_matrix& precoder)
+                   const optional_array& channel,
+                   const optional_array& precoder)
 {
     static std::atomic<uint64_t> revisions{ 0 };
     if (!precoder && settings.users > 1)
@@ -72,7 +72,7 @@ py::array emit(transmitter& self, const complex_array& symbols, const complex_ar
 py::tuple propagate(transmitter& self,
                     const complex_array& symbols,
                     const complex_array& channel,
-                    const optional_matrix& precoder)
+                    const optional_array& precoder)
 {
     const array_settings& array = self.kernel.settings().array;
     const array_link link = link_of(array, channel, precoder);
@@ -92,8 +92,8 @@ py::array trace(guarded<mcnc_receiver>& self,
                 const complex_array& received,
                 const std::vector<int>& iterations,
                 const complex_array& channel,
-                const optional_matrix& precoder,
-                const optional_matrix& others,
+                const optional_array& precoder,
+                const optional_array& others,
                 uint64_t first_symbol)
 {
     const array_settings& array = self.kernel.settings().array;
@@ -114,8 +114,8 @@ py::array trace(guarded<mcnc_receiver>& self,
 py::array receive(guarded<mcnc_receiver>& self,
                   const complex_array& received,
                   const complex_array& channel,
-                  const optional_matrix& precoder,
-                  const optional_matrix& others,
+                  const optional_array& precoder,
+                  const optional_array& others,
                   uint64_t first_symbol)
 {
     return trace(self,

@@ -68,7 +68,7 @@ py::array map(guarded<coded_mapper>& self, const bit_array& bits, uint64_t first
 }
 
 py::array
-demap(guarded<soft_demapper>& self, const complex_array& symbols, const optional_matrix& channel)
+demap(guarded<soft_demapper>& self, const complex_array& symbols, const optional_array& channel)
 {
     const mapping_settings& mapping = self.kernel.settings().mapping;
     const py::ssize_t count = count_rows("symbols", symbols, mapping.grid.size());
@@ -80,14 +80,14 @@ demap(guarded<soft_demapper>& self, const complex_array& symbols, const optional
 }
 
 std::vector<array_link> links_of(const coded_receiver_settings& settings,
-                                 const optional_matrix& channel,
-                                 const optional_matrix& precoder,
+                                 const optional_array& channel,
+                                 const optional_array& precoder,
                                  size_t symbols)
 {
     static std::atomic<uint64_t> revisions{ 0 };
     if (settings.is_array && !channel)
         refuse("channel is None; behind an array it must be given");
-    const auto rows = [&](const char* name, const optional_matrix& values) {
+    const auto rows = [&](const char* name, const optional_array& values) {
         if (values && settings.is_array)
             check_matrices(name, *values, settings.array);
         else if (values)
@@ -105,17 +105,12 @@ std::vector<array_link> links_of(const coded_receiver_settings& settings,
     return links;
 }
 
-struct counting_receiver : guarded<coded_receiver> {
-    using guarded::guarded;
-    std::atomic<size_t> iterations_run{ 0 };
-};
-
-py::tuple receive(counting_receiver& self,
-                  const complex_array& received,
-                  const optional_matrix& channel,
-                  const optional_matrix& precoder,
-                  std::optional<double> noise_variance,
-                  uint64_t first_symbol)
+py::tuple receive_blocks(iterative<coded_receiver>& self,
+                         const complex_array& received,
+                         const optional_array& channel,
+                         const optional_array& precoder,
+                         std::optional<double> noise_variance,
+                         uint64_t first_symbol)
 {
     const coded_receiver_settings& settings = self.kernel.settings();
     const size_t symbols = count_rows("received", received, settings.array.grid.size());
@@ -182,14 +177,14 @@ void bind_coding_kernels(py::module_& module)
              "noise_variance"_a)
         .def("demap", &demap, "symbols"_a, "channel"_a = py::none());
 
-    py::class_<counting_receiver> bound(
+    py::class_<iterative<coded_receiver>> bound(
         module, "coded_receiver", "The kernel of coded_receiver_vcb.");
     def_coded_init(bound, [](const coded_receiver_settings& settings) {
-        return std::make_unique<counting_receiver>(settings);
+        return std::make_unique<iterative<coded_receiver>>(settings);
     });
     bound
         .def("process",
-             &receive,
+             &receive_blocks,
              "received"_a,
              "channel"_a = py::none(),
              "precoder"_a = py::none(),
@@ -198,7 +193,7 @@ void bind_coding_kernels(py::module_& module)
              "Each transport block's bits, and whether its CRC is good. The channel and the "
              "precoder hold for all symbols, or have a first axis with one for each.")
         .def("iterations_run",
-             [](const counting_receiver& self) { return self.iterations_run.load(); });
+             [](const iterative<coded_receiver>& self) { return self.iterations_run.load(); });
 }
 
 } // namespace gr::declip::bindings

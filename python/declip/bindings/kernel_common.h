@@ -5,6 +5,7 @@
 
 #include "require.h"
 
+#include <atomic>
 #include <mutex>
 
 namespace gr::declip::bindings {
@@ -38,6 +39,13 @@ struct guarded {
     std::mutex mutex;
 };
 
+//! `Name` tells apart the Python classes that share a kernel.
+template <class Kernel, int Name = 0>
+struct iterative : guarded<Kernel> {
+    using guarded<Kernel>::guarded;
+    std::atomic<size_t> iterations_run{ 0 };
+};
+
 inline py::ssize_t
 count_rows(const char* name, const complex_array& rows, size_t length, const char* each = "carrier")
 {
@@ -59,10 +67,8 @@ inline py::ssize_t count_symbols(const char* name, const py::array& stream, size
 }
 
 //! A pointer to each symbol's row of `values`, which has one for all or one for each. Or none.
-inline std::vector<const gr_complex*> row_for_each(const char* name,
-                                                   const std::optional<complex_array>& values,
-                                                   size_t symbols,
-                                                   size_t length)
+inline std::vector<const gr_complex*>
+row_for_each(const char* name, const optional_array& values, size_t symbols, size_t length)
 {
     std::vector<const gr_complex*> rows(symbols);
     if (!values)
@@ -81,7 +87,7 @@ inline std::vector<const gr_complex*> row_for_each(const char* name,
 }
 
 inline std::vector<const gr_complex*>
-channel_rows(const std::optional<complex_array>& channel, size_t symbols, size_t carriers)
+channel_rows(const optional_array& channel, size_t symbols, size_t carriers)
 {
     if (channel)
         count_rows("channel", *channel, carriers);

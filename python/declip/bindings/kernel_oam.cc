@@ -40,7 +40,7 @@ void bind_link(py::module_& module)
     using equalizer = guarded<oam_equalizer>;
     py::class_<equalizer>(module, "oam_equalizer", "The kernel of oam_equalizer_vcvc.")
         .def(py::init([](int modes,
-                         const optional_gains& channel,
+                         const optional_array& channel,
                          const std::string& method,
                          double noise_variance) {
                  auto made = std::make_unique<equalizer>(modes, method);
@@ -89,7 +89,7 @@ void bind_unfolded(py::module_& module)
         "process",
         [](receiver& self,
            const complex_array& received,
-           const optional_gains& mode_gains,
+           const optional_array& mode_gains,
            std::optional<double> noise_variance) {
             const unfolded_settings& settings = self.kernel.settings();
             const std::vector<gr_complex> gains =

@@ -10,20 +10,12 @@ namespace gr::declip::bindings {
 namespace {
 
 using namespace kernel;
-using optional_rows = std::optional<complex_array>;
-
-//! `Name` tells apart the Python classes that share a kernel.
-template <class Kernel, int Name = 0>
-struct iterative : guarded<Kernel> {
-    using guarded<Kernel>::guarded;
-    std::atomic<size_t> iterations_run{ 0 };
-};
 
 template <class Self, class... More>
 py::array_t<gr_complex> trace(Self& self,
                               const complex_array& received,
                               const std::vector<int>& iterations,
-                              const optional_rows& channel,
+                              const optional_array& channel,
                               uint64_t first_symbol,
                               More... more)
 {
@@ -42,7 +34,7 @@ py::array_t<gr_complex> trace(Self& self,
 template <class Self, class... More>
 py::array receive(Self& self,
                   const complex_array& received,
-                  const optional_rows& channel,
+                  const optional_array& channel,
                   uint64_t first_symbol,
                   More... more)
 {
@@ -82,7 +74,7 @@ void bind_cancelling(py::module_& module, const char* name, const char* summary)
 
 py::tuple detail(iterative<ep_receiver>& self,
                  const complex_array& received,
-                 const optional_rows& channel,
+                 const optional_array& channel,
                  uint64_t first_symbol)
 {
     const ep_settings& settings = self.kernel.settings();
@@ -105,7 +97,7 @@ struct combining : guarded<hoc_receiver> {
     hoc_model::sptr model;
 };
 
-py::array combine(combining& self, const complex_array& received, const optional_rows& channel)
+py::array combine(combining& self, const complex_array& received, const optional_array& channel)
 {
     const size_t carriers = self.model->carriers().size();
     const size_t symbols = count_rows("received", received, carriers);

@@ -72,7 +72,7 @@ void bind_amplifier(py::module_& module)
         .def(
             "bussgang_gain",
             [](const amplifier& model, std::optional<double> power) {
-                return model.bussgang_gain(power.value_or(model.input_power()));
+                return power ? model.bussgang_gain(*power) : model.bussgang_gain();
             },
             "input_power"_a = py::none(),
             "E[conj(x) y] / E[|x|^2] for a narrowband Gaussian input.")

@@ -12,7 +12,7 @@ template <class Block>
 void bind_transform(py::module_& module, const char* name, const char* summary)
 {
     block_class<Block, mode_transform_block>(module, name, summary)
-        .def(py::init([](int modes, const optional_gains& weights) {
+        .def(py::init([](int modes, const optional_array& weights) {
                  return Block::make(modes, gains_of("weights", weights));
              }),
              "modes"_a,
@@ -57,7 +57,7 @@ void bind_frames(py::module_& module)
         "oam_equalizer_vcvc",
         "Zero forcing or MMSE across the modes, for a given channel or one found from pilots.")
         .def(py::init([](int modes,
-                         const optional_gains& channel,
+                         const optional_array& channel,
                          const std::string& method,
                          double noise_variance,
                          int frame_len,

@@ -11,10 +11,8 @@
 // Constructors that a block of the OAM link and its kernel share.
 namespace gr::declip::bindings {
 
-using optional_gains = std::optional<array<gr_complex>>;
-
 //! A vector, or a square matrix row by row. None is empty.
-inline std::vector<gr_complex> gains_of(const char* name, const optional_gains& gains)
+inline std::vector<gr_complex> gains_of(const char* name, const optional_array& gains)
 {
     if (!gains)
         return {};
@@ -31,7 +29,7 @@ inline std::vector<gr_complex> gains_of(const char* name, const optional_gains& 
 template <class Block>
 auto gains_setter(const char* name, void (Block::*set)(const std::vector<gr_complex>&))
 {
-    return [name, set](Block& block, const optional_gains& gains) {
+    return [name, set](Block& block, const optional_array& gains) {
         const std::vector<gr_complex> values = gains_of(name, gains);
         const py::gil_scoped_release released;
         (block.*set)(values);
@@ -42,7 +40,7 @@ template <class Class, class Make>
 void def_oam_channel_init(Class& bound, Make make)
 {
     bound.def(
-        py::init([make](const optional_gains& matrix,
+        py::init([make](const optional_array& matrix,
                         double noise_power,
                         uint64_t seed,
                         std::optional<double> rician_k_db,
@@ -62,7 +60,7 @@ template <class Class, class Make>
 void def_unfolded_init(Class& bound, Make make)
 {
     bound.def(py::init([make](const kernel::unfolded_model::sptr& model,
-                              const optional_gains& mode_gains,
+                              const optional_array& mode_gains,
                               std::optional<double> noise_variance,
                               bool search) {
                   return make(

@@ -27,7 +27,7 @@ py::array column_of(const unfolded_model& model)
 py::tuple gradient(const unfolded_model& model,
                    const array<gr_complex>& received,
                    const array<gr_complex>& sent,
-                   const optional_gains& mode_gains)
+                   const optional_array& mode_gains)
 {
     if (shape_of(received) != shape_of(sent) || received.ndim() != 2 ||
         received.shape(1) != model.modes())

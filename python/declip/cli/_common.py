@@ -35,14 +35,23 @@ def picture(text: str) -> Path:
     return Path(text)
 
 
+def add_worker_arguments(parser: argparse.ArgumentParser, default: str) -> None:
+    """Add --workers and --scheduler."""
+    add = parser.add_mutually_exclusive_group().add_argument
+    add("--workers", type=in_range(1, 4096), metavar="N", help=f"processes (default: {default})")
+    add("--scheduler", metavar="ADDRESS", help="of a Dask cluster, such as tcp://host:8786")
+
+
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None] = ()) -> None:
     """Refuse, before the work starts, an output that cannot be written or would replace a file
     that the command uses."""
     taken = set()
     for path in filter(None, inputs):
+        names = [str(path)]
         # Any name of a SigMF recording stands for both of its files.
         base = str(path).removesuffix(".sigmf-meta").removesuffix(".sigmf-data")
-        names = (str(path), *(base + end for end in (".sigmf-meta", ".sigmf-data", ".sigmf")))
+        if base != str(path) or not path.is_file():
+            names += [base + end for end in (".sigmf-meta", ".sigmf-data", ".sigmf")]
         taken |= {os.path.realpath(name) for name in names}
     for path in filter(None, outputs):
         if os.path.realpath(path) in taken:
@@ -51,6 +60,8 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None] 
             raise ValueError(f"{path}: is a folder; name a file")
         if not path.parent.is_dir():
             raise ValueError(f"{path}: the folder {path.parent} does not exist")
+        if not path.exists() and not os.access(path.parent, os.W_OK):
+            raise ValueError(f"{path}: the folder {path.parent} cannot be written to")
         taken.add(os.path.realpath(path))
 
 

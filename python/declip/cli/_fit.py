@@ -8,10 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from .._amplifier_files import save_amplifier
-from .._captures import Capture, open_capture
 from .._fitting import MODELS, AmplifierFit, fit_amplifier
 from .._native import memory_polynomial
-from .._units import to_db
+from .._units import common_sample_rate, to_db
+from ._columns import add_columns, open_with_columns
 from ._common import check_outputs, in_range, picture, print_json
 
 
@@ -40,14 +40,20 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=in_range(1e-3, 1e15),
         help="for the model file and the plot, if the captures do not state it",
     )
+    add_columns(parser, "--sent-columns", "SENT")
+    add_columns(parser, "--received-columns", "RECEIVED")
     add("--plot", type=picture, metavar="FILE", help="draw AM/AM, AM/PM and the spectra")
     add("--json", action="store_true", help="print the report as JSON")
 
 
 def run(arguments: argparse.Namespace) -> int:
     check_outputs([arguments.out, arguments.plot], [arguments.sent, arguments.received])
-    captures = open_capture(arguments.sent), open_capture(arguments.received)
-    rate_hz = _sample_rate(captures, arguments.sample_rate_hz)
+    captures = (
+        open_with_columns(arguments.sent, arguments, "--sent-columns"),
+        open_with_columns(arguments.received, arguments, "--received-columns"),
+    )
+    stated = {str(capture.path): capture.sample_rate_hz for capture in captures}
+    rate_hz = common_sample_rate(stated | {"--sample-rate-hz": arguments.sample_rate_hz})
     sent, received = (capture.read(arguments.max_samples) for capture in captures)
     try:
         fit = fit_amplifier(
@@ -74,18 +80,6 @@ def run(arguments: argparse.Namespace) -> int:
         _print_report(_report(fit))
         print("Wrote", " and ".join(map(str, filter(None, (arguments.out, arguments.plot)))))
     return 0
-
-
-def _sample_rate(captures: tuple[Capture, Capture], given_hz: float | None) -> float | None:
-    stated = [(str(capture.path), capture.sample_rate_hz) for capture in captures]
-    rates = [(name, rate) for name, rate in [*stated, ("--sample-rate-hz", given_hz)] if rate]
-    for name, rate in rates[1:]:
-        if not math.isclose(rate, rates[0][1], rel_tol=1e-5):
-            raise ValueError(
-                f"the sample rates differ: {rates[0][0]} says {rates[0][1]:.9g} Hz and {name} "
-                f"says {rate:.9g} Hz"
-            )
-    return rates[0][1] if rates else None
 
 
 def _report(fit: AmplifierFit) -> dict[str, Any]:

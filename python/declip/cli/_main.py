@@ -79,6 +79,9 @@ def main(argv: Sequence[str] | None = None) -> int:
         package = str(error.name).partition(".")[0]
         print(f"declip {arguments.command}: install the Python package {package}", file=sys.stderr)
         return 1
+    except MemoryError:
+        print(f"declip {arguments.command}: ran out of memory", file=sys.stderr)
+        return 1
     except KeyboardInterrupt:
         return 128 + signal.SIGINT
     return status

@@ -1,23 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Shows a job's progress on standard error, and the arguments that say where it runs."""
+"""Shows a job's progress on standard error."""
 
-import argparse
 import datetime
 import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
-from ._common import in_range
-
 _LOG_SECONDS = 5
-
-
-def add_worker_arguments(parser: argparse.ArgumentParser, default: str) -> None:
-    """Add --workers and --scheduler."""
-    add = parser.add_mutually_exclusive_group().add_argument
-    add("--workers", type=in_range(1, 4096), metavar="N", help=f"processes (default: {default})")
-    add("--scheduler", metavar="ADDRESS", help="of a Dask cluster, such as tcp://host:8786")
 
 
 @contextmanager

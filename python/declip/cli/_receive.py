@@ -2,34 +2,20 @@
 """Receive a file from a radio, or from a SigMF recording."""
 
 import argparse
-import queue
 import sys
-import time
-from collections import Counter
-from contextlib import suppress
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-from .. import kernel
 from .._amplifier_files import save_amplifier
-from .._captures import Capture, open_capture
 from .._errors import JobFailedError
 from .._files import atomic
-from .._native import amplifier as Amplifier
-from .._radio.devices import Radio
-from .._radio.link import METHODS, burst_link
-from .._radio.streaming import listening
+from .._radio.link import METHODS
+from .._radio.reception import Reception
 from .._radio.transfer import FileAssembler
+from ._columns import add_columns, open_with_columns
 from ._common import check_outputs, in_range, print_json
 from ._radio_options import RADIO_HELP, add_link_arguments, read_link, read_radio
 
-_MEASURES = (
-    "snr_db",
-    "evm_before_db",
-    "evm_after_db",
-    "frequency_offset_carriers",
-    "clock_offset_ppm",
-)
 _MOST_GAPS_SHOWN = 20
 
 
@@ -39,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--radio", metavar="ARGS", help=RADIO_HELP)
     add = parser.add_argument
     add("--out", type=Path, required=True, metavar="FILE", help="missing packets are zeros in it")
+    add_columns(parser, "--received-columns", "the capture")
     add("--method", choices=METHODS, help="in place of the link's")
     add("--iterations", type=in_range(0, 10000), help="in place of the link's")
     add(
@@ -53,50 +40,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_link_arguments(parser)
 
 
-class _Reception:
-    """The file so far, and the sums of its packets' measurements."""
-
-    def __init__(self, file: FileAssembler) -> None:
-        self.file = file
-        self.sums: Counter[str] = Counter()
-        self.damaged = 0
-        self.amplifier: Amplifier | None = None
-
-    def add(self, measures: dict[str, Any], packet: bytes) -> bool:
-        is_news = self.file.add(packet)
-        if is_news:
-            self.sums.update({name: measures[name] for name in _MEASURES})
-        return is_news
-
-    def read(self, capture: Capture, link: burst_link) -> None:
-        demodulator = kernel.burst_demodulator(link)
-        for chunk in capture.chunks():
-            for burst in demodulator.process(chunk):
-                self.damaged += not burst.crc_ok
-                if burst.crc_ok:
-                    self.add({name: getattr(burst, name) for name in _MEASURES}, burst.data)
-            if self.file.is_complete:
-                break
-        self.amplifier = demodulator.amplifier()
-        rates = capture.sample_rate_hz, link.sample_rate_hz
-        if not self.file.packets and rates[0] and rates[1] and abs(rates[0] / rates[1] - 1) > 1e-3:
-            raise ValueError(
-                f"{capture.path}: holds no packet; its sample rate is {rates[0]:g} and the "
-                f"link's is {rates[1]:g}, so it may need resampling"
-            )
-
-    def listen(self, radio: Radio, link: burst_link, timeout_s: float) -> None:
-        """An interrupt ends it as a time-out does, so that what has arrived is kept."""
-        with listening(radio, link) as (pdus, receiver):
-            print("Listening", file=sys.stderr, flush=True)
-            deadline = time.monotonic() + timeout_s
-            with suppress(queue.Empty, KeyboardInterrupt):
-                while not self.file.is_complete and (left := deadline - time.monotonic()) > 0:
-                    if self.add(*pdus.get(timeout=left)):
-                        deadline = time.monotonic() + timeout_s
-            self.damaged, self.amplifier = receiver.packets_damaged(), receiver.amplifier()
-
-
 def run(arguments: argparse.Namespace) -> int:
     check_outputs([arguments.out, arguments.amplifier_out], [arguments.recording, arguments.link])
     link = read_link(arguments)
@@ -107,25 +50,30 @@ def run(arguments: argparse.Namespace) -> int:
         raise ValueError('--amplifier-out needs amplifier = "learn" in the link\'s [receiver]')
 
     with atomic.replacing_in_any_order(arguments.out) as stream:
-        reception = _Reception(file := FileAssembler(stream))
+        reception = Reception(file := FileAssembler(stream))
         if arguments.recording:
-            reception.read(open_capture(arguments.recording), link)
+            capture = open_with_columns(arguments.recording, arguments, "--received-columns")
+            reception.read(capture, link)
         else:
-            reception.listen(read_radio(arguments, link, False), link, arguments.timeout_s)
+            announce = partial(print, "Listening", file=sys.stderr, flush=True)
+            radio = read_radio(arguments, link, False)
+            reception.listen(radio, link, arguments.timeout_s, announce)
         is_whole = file.is_complete and file.matches_its_crc()
-        _report(reception, is_whole, arguments.json)
         if not file.packets:
+            _report(reception, is_whole, arguments.json)
             raise JobFailedError(_why_nothing(reception))
     if arguments.amplifier_out and reception.amplifier:
         save_amplifier(reception.amplifier, arguments.amplifier_out)
     elif arguments.amplifier_out:
         print("declip receive: the amplifier is linear; wrote no model", file=sys.stderr)
+    # Printing can fail, so it waits until the files are in place.
+    _report(reception, is_whole, arguments.json)
     if not is_whole:
         raise JobFailedError(_why_not_whole(file, arguments.out))
     return 0
 
 
-def _report(reception: _Reception, is_whole: bool, as_json: bool) -> None:
+def _report(reception: Reception, is_whole: bool, as_json: bool) -> None:
     file = reception.file
     means = {name: total / file.arrived for name, total in reception.sums.items()}
     if as_json:
@@ -144,7 +92,7 @@ def _report(reception: _Reception, is_whole: bool, as_json: bool) -> None:
             print(f"Left out {file.strays:,} packets that are not of this file")
 
 
-def _why_nothing(reception: _Reception) -> str:
+def _why_nothing(reception: Reception) -> str:
     if reception.damaged:
         cause = f"{reception.damaged:,} were found, all damaged; check the level and the link"
     elif reception.file.strays:

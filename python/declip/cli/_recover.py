@@ -8,12 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from .._amplifier_files import load_with_sample_rate
-from .._captures import open_capture
 from .._files import atomic
 from .._ofdm_link import RECEIVERS
 from .._recovery import Recovery, Score, recover
-from .._recovery.recover import check_sample_rate
+from .._recovery.recover import stated_rates
+from .._units import common_sample_rate
 from .._waveform import load_waveform
+from ._columns import add_columns, open_with_columns
 from ._common import check_outputs, in_range, picture, print_json
 
 
@@ -23,6 +24,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--waveform", type=Path, required=True, metavar="W.toml", help="the OFDM layout")
     add("--amplifier", type=Path, required=True, metavar="MODEL.json", help="from declip fit")
     add("--reference", type=Path, metavar="SENT", help="what was sent, for scoring only")
+    add_columns(parser, "--received-columns", "RECEIVED")
+    add_columns(parser, "--reference-columns", "SENT")
     add("--method", choices=RECEIVERS, default="cnc", help="default: cnc")
     add("--iterations", type=in_range(0, 10000), default=8, help="cancellations (default: 8)")
     add("--threads", type=in_range(1, 256), default=1, help="of the receiver (default: 1)")
@@ -36,12 +39,15 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(arguments: argparse.Namespace) -> int:
     inputs = [arguments.received, arguments.waveform, arguments.amplifier, arguments.reference]
     check_outputs([arguments.symbols_out, arguments.plot], inputs)
-    received = open_capture(arguments.received)
-    reference = open_capture(arguments.reference) if arguments.reference else None
+    received = open_with_columns(arguments.received, arguments, "--received-columns")
+    reference = None
+    if arguments.reference:
+        reference = open_with_columns(arguments.reference, arguments, "--reference-columns")
     waveform = load_waveform(arguments.waveform)
     amplifier, model_rate_hz = load_with_sample_rate(arguments.amplifier)
     if amplifier.memory or amplifier.lookahead:
-        check_sample_rate(str(arguments.amplifier), model_rate_hz, waveform)
+        others = stated_rates(waveform, received, reference)
+        common_sample_rate({str(arguments.amplifier): model_rate_hz} | others)
 
     with ExitStack() as files:
         path = arguments.symbols_out

@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._files import fields
-from ._progress import add_worker_arguments, showing_progress
+from ._common import add_worker_arguments
+from ._progress import showing_progress
 
 if TYPE_CHECKING:
     from ..sim._papers.checks import Check

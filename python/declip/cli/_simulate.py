@@ -4,7 +4,8 @@
 import argparse
 from pathlib import Path
 
-from ._progress import add_worker_arguments, showing_progress
+from ._common import add_worker_arguments
+from ._progress import showing_progress
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,14 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Models of higher-order combining, and their versioned JSON. docs/receivers.md has the format."""
 
-import json
 from collections.abc import Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._files import atomic, documents, fields
+from .._files import documents, fields
 from .._types import Floats, PathLike
 from ._terms import Carriers, frequencies_of, require_order
 
@@ -44,10 +43,10 @@ def save_hoc(model: _native.hoc_polynomial, path: PathLike) -> None:
         "order": model.order,
         "scales": _short(model.scales),
     }
-    lines = [f"  {json.dumps(key)}: {json.dumps(value)},\n" for key, value in head.items()]
-    rows = (zip(_short(row.real), _short(row.imag), strict=True) for row in model.coefficients)
-    body = ",\n".join(f"    {json.dumps(list(row))}" for row in rows)
-    atomic.write_text(path, f'{{\n{"".join(lines)}  "coefficients": [\n{body}\n  ]\n}}\n')
+    rows = [
+        list(zip(_short(row.real), _short(row.imag), strict=True)) for row in model.coefficients
+    ]
+    documents.write_json(path, head | {"coefficients": rows}, "coefficients")
 
 
 def _short(values: ArrayLike) -> list[float]:

@@ -11,9 +11,10 @@ from .. import kernel
 from .._files import fields
 from .._native import amplifier as Amplifier
 from .._native import carrier_grid, saturating_amplifier
-from .._types import Constellation
-from ._channels import checked_channel, powers
-from ._geometry import LIGHT_SPEED, Reals, Seed, checked_link, directions, phasors
+from .._types import Constellation, Seed
+from .._units import LIGHT_SPEED, powers
+from ._channels import checked_channel
+from ._geometry import Reals, checked_link, directions, phasors
 
 
 @dataclass(frozen=True)

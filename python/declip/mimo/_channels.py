@@ -2,12 +2,13 @@
 """The simple channels of Wachowiak and Kryszkiewicz, between isotropic antennas."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import kernel
 from .._files import fields
-from .._types import Samples
-from ._geometry import LIGHT_SPEED, Seed, checked_link, phasors
+from .._types import Samples, Seed
+from .._units import LIGHT_SPEED, powers
+from ._geometry import checked_link, phasors
 
 
 def los_channel(array_m: ArrayLike, user_m: ArrayLike, frequencies_hz: ArrayLike) -> Samples:
@@ -48,11 +49,6 @@ def with_csi_error(channel: ArrayLike, error: float, seed: Seed = 0) -> Samples:
     noise = rayleigh_channel(taps.size // taps.shape[-1], taps.shape[-1], seed).reshape(taps.shape)
     estimate: Samples = np.float32(np.sqrt(1 - error**2)) * taps + np.float32(error) * rms * noise
     return estimate
-
-
-def powers(values: Samples) -> NDArray[np.float32]:
-    """Return |values|^2."""
-    return np.asarray(np.square(values.real) + np.square(values.imag))
 
 
 def checked_channel(values: ArrayLike, name: str = "channel") -> Samples:

@@ -8,12 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._files import fields
 from .._native import carrier_grid
-from .._types import Samples
+from .._types import Samples, Seed
 from .._waveform import signed_carriers
 
 Reals: TypeAlias = NDArray[np.float64]
-Seed: TypeAlias = int | np.random.Generator
-LIGHT_SPEED = 299_792_458.0
 _count = fields.whole_in(1, 1 << 16)
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._types import Samples
-from ._channels import checked_channel, powers
+from .._units import powers
+from ._channels import checked_channel
 
 # Directions weaker than this against a carrier's strongest cannot be nulled in single precision.
 _RANK_TOLERANCE = 1e-5

@@ -11,8 +11,9 @@ from numpy.typing import ArrayLike
 
 from .. import kernel
 from .._files import fields
-from .._types import Samples
-from ._geometry import LIGHT_SPEED, Reals, Seed, checked_link, directions, phasors
+from .._types import Samples, Seed
+from .._units import LIGHT_SPEED
+from ._geometry import Reals, checked_link, directions, phasors
 from ._uma_tables import NAMES, RAY_DELAYS, RAY_OFFSETS, Environment, environment
 
 _WEAKEST_CLUSTER = 10**-2.5

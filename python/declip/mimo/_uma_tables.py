@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._geometry import LIGHT_SPEED, Reals
+from .._units import LIGHT_SPEED
+from ._geometry import Reals
 
 # The order of the large-scale parameters. The first two are in dB, and the rest are the
 # logarithms of spreads in seconds or degrees.

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._files import fields
-from .._units import from_db
-from ..mimo._geometry import LIGHT_SPEED, Seed
+from .._types import Seed
+from .._units import LIGHT_SPEED, from_db
 from ._geometry import Matrix, checked_matrix, los_channel
 from ._modes import inter_mode_sir_db
 

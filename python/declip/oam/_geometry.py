@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .._files import fields
-from ..mimo._geometry import LIGHT_SPEED
+from .._units import LIGHT_SPEED
 
 Matrix: TypeAlias = NDArray[np.complex128]
 read_modes = fields.whole_in(1, 256)

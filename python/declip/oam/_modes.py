@@ -8,8 +8,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .._files import fields
 from .._native import carrier_grid, index_scheme, soft_limiter
-from .._units import from_db, to_db
-from ..mimo._geometry import LIGHT_SPEED
+from .._units import LIGHT_SPEED, from_db, to_db
 from ._geometry import Matrix, checked_matrix, los_channel, read_modes
 
 

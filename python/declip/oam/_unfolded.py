@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Trained models of unfolded CNC, and their versioned JSON. docs/oam.md describes the format."""
 
-import json
 import os
 import re
 from collections.abc import Mapping
@@ -12,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _native
-from .._files import atomic, documents, fields
+from .._files import documents, fields
 from .._types import PathLike
 
 _FORMAT = "gr-declip-unfolded"
@@ -137,12 +136,7 @@ def find_shipped(name: PathLike) -> Path | None:
 
 def save_unfolded(model: unfolded_model, path: PathLike) -> None:
     """Write a model to a JSON file, whole or not at all."""
-    document = describe(model)
-    layers = ",\n".join(f"    {json.dumps(layer)}" for layer in document.pop("layers"))
-    head = "".join(
-        f"  {json.dumps(key)}: {json.dumps(value)},\n" for key, value in document.items()
-    )
-    atomic.write_text(path, f'{{\n{head}  "layers": [\n{layers}\n  ]\n}}\n')
+    documents.write_json(path, describe(model), "layers")
 
 
 def describe(model: unfolded_model) -> dict[str, Any]:

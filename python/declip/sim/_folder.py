@@ -52,7 +52,14 @@ class Folder:
                 stream.write(scenario._source)
 
     def finished(self) -> Results | None:
-        return load_results(self._path) if (self._path / RESULTS).exists() else None
+        if not (path := self._path / RESULTS).exists():
+            return None
+        results, layout = load_results(path), self._scenario._plot
+        ends = ("",) if layout.metric == "evm_db" else ("", "_low", "_high")
+        for name in (*self._scenario.axes, "iterations", *(layout.metric + end for end in ends)):
+            if name not in results:
+                raise ValueError(f"{path}: has lost its column {name}; delete it to run afresh")
+        return results
 
     def restore(self, tallies: list[Tally]) -> None:
         path = self._path / _PROGRESS

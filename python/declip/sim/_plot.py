@@ -35,7 +35,10 @@ _THEORY_POINTS = 40
 def plot_results(path: PathLike, scenario: Scenario, results: Results) -> None:
     """Draw a panel for each value of the layout's panel axes."""
     layout = scenario._plot
-    panels = _combinations(scenario, layout.panels)[:_MOST_PANELS]
+    panels, title = _combinations(scenario, layout.panels), scenario.title
+    if len(panels) > _MOST_PANELS:
+        title += f" (the first {_MOST_PANELS} of {len(panels)} panels)"
+        del panels[_MOST_PANELS:]
     others = [name for name in scenario.axes if name != layout.x and name not in layout.panels]
     figure, axes = canvas.grid(len(panels), 5.0, 4.2, margin=2.4)
     legend: dict[str, Any] = {}
@@ -55,7 +58,7 @@ def plot_results(path: PathLike, scenario: Scenario, results: Results) -> None:
             rates = results[layout.metric]
             lowest = rates[rates > 0].min(initial=0.01) / 3
             panel.set(yscale="log", ylim=(layout.floor or lowest, 1))
-    figure.suptitle(canvas.plain(scenario.title))
+    figure.suptitle(canvas.plain(title))
     legend = dict(sorted(legend.items(), key=lambda entry: "marker" not in entry[1]))
     handles = [Line2D([], [], **style) for style in legend.values()]
     canvas.side_legend(figure, handles, [canvas.plain(label) for label in legend], margin=2.4)
@@ -72,6 +75,11 @@ def _name(values: dict[str, Any]) -> str:
         str(value) if name == "case" else f"{name} = {value}" for name, value in values.items()
     )
     return ", ".join(parts)
+
+
+def _shown(across: Any) -> list[Any]:
+    """Words become tick labels, in which Matplotlib would look for formulas."""
+    return [canvas.plain(value) if isinstance(value, str) else value for value in across]
 
 
 def _draw_results(
@@ -91,7 +99,7 @@ def _draw_results(
             style = {"color": f"C{turn % 10}", "marker": _MARKERS[turn % len(_MARKERS)]}
             style = legend.setdefault(label, style | {"markersize": 4, "linewidth": 1})
             order = np.argsort(curve[x], kind="stable")
-            across, values = curve[x][order], curve[metric][order]
+            across, values = _shown(curve[x][order]), curve[metric][order]
             if metric != "evm_db":
                 values = np.where(values > 0, values, np.nan)
                 ends = (curve[metric + end][order] + 0 * values for end in ("_low", "_high"))
@@ -118,4 +126,4 @@ def _draw_theory(
         turn = sum("marker" not in style for style in legend.values())
         style = {"color": "black", "linewidth": 0.9, "linestyle": _THEORY_STYLES[turn % 4]}
         values = [point.get(name, np.nan) for point in points]
-        panel.plot(across, values, zorder=1, **legend.setdefault(f"{name} (theory)", style))
+        panel.plot(_shown(across), values, zorder=1, **legend.setdefault(f"{name} (theory)", style))

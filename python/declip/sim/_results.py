@@ -101,11 +101,11 @@ def from_csv(text: str) -> Results:
     """Read what `to_csv` wrote, even if a spreadsheet has saved it since."""
     first = text.lstrip().partition("\n")[0]
     delimiter = max(",;\t", key=first.count)
-    rows = [
-        [cell.strip() for cell in row]
-        for row in csv.reader(io.StringIO(text), delimiter=delimiter)
-        if any(map(str.strip, row))
-    ]
+    try:
+        lines = list(csv.reader(io.StringIO(text), delimiter=delimiter))
+    except csv.Error as error:
+        raise ValueError(f"is cut short or damaged ({error})") from None
+    rows = [[cell.strip() for cell in row] for row in lines if any(map(str.strip, row))]
     if len(rows) < 2 or not {"receiver", "format_version"} <= set(rows[0]):
         raise ValueError("is not a table of results: it needs a header line and a row")
     if any(len(row) != len(rows[0]) for row in rows):

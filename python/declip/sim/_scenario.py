@@ -14,9 +14,9 @@ import numpy as np
 
 from .._files import documents, fields
 from .._types import PathLike
+from ._layout import read_layout
 from ._links import LINKS, Link
 
-METRICS = ("ber", "ser", "pam_ser", "evm_db")
 _VERSION = 1
 _KEYS = ("version", "title", "link", "seed", "receivers", "sweep", "cases", "stop", "plot")
 _MOST_POINTS = 10_000
@@ -55,8 +55,7 @@ class Scenario:
         self._kind = fields.one_of(LINKS)("link", document.get("link", "ofdm"))
         self._link = LINKS[self._kind]
         top = fields.Fields(document, (*_KEYS, *self._link.TABLES))
-        if (version := top.get("version", fields.whole, _VERSION)) != _VERSION:
-            fields.refuse("version", version, f"{_VERSION}; a later one needs a newer gr-declip")
+        documents.require_version(document.get("version", _VERSION), _VERSION)
         self._link.resolve_files(document, Path(folder))
         self._document: dict[str, Any] = json.loads(json.dumps(document, default=_plain))
         self._source: bytes | None = None
@@ -77,7 +76,7 @@ class Scenario:
             for values in itertools.product(*self.axes.values())
         ]
         self._shapes = [Shape.of(self._link(point.tables)) for point in self._points]
-        self._plot = _read_plot(document.get("plot", {}), self.axes)
+        self._plot = read_layout(document.get("plot", {}), self.axes)
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -120,6 +119,11 @@ class Scenario:
 
     def _read_sweep(self, table: Any) -> dict[str, list[Any]]:
         axes = self._flatten("sweep", table)
+        swept = {self._place(name, "sweep") for name in axes}
+        for case, changes in self._cases.items():
+            for name in changes:
+                if self._place(name, "cases") in swept:
+                    raise ValueError(f"the case {case!r} sets {name}, which is also swept")
         return {name: _read_axis(f"sweep.{name}", values) for name, values in axes.items()}
 
     def _read_cases(self, entries: Any) -> dict[str, dict[str, Any]]:
@@ -199,34 +203,4 @@ def _read_stop(table: Any) -> Stop:
         bits=stop.get("bits", count, 10**8),
         errors=stop.get("errors", count, None if "bits" in stop else 1000),
         bursts=stop.get("bursts", count, 30),
-    )
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The plot: what goes up, what goes across, and the axes that get a panel for each value."""
-
-    metric: str
-    x: str | None
-    panels: list[str]
-    floor: float | None
-
-
-def _read_plot(table: Any, axes: dict[str, list[Any]]) -> Layout:
-    plot = fields.Fields(table, ("metric", "x", "panels", "floor"), "plot")
-
-    def axis(name: str, value: Any) -> str:
-        if not isinstance(value, str) or value not in axes:
-            fields.refuse(name, value, "an axis of the sweep: " + ", ".join(axes))
-        return value
-
-    numeric = [name for name, values in axes.items() if all(type(v) is not str for v in values)]
-    longest = max(numeric, key=lambda name: len(axes[name]), default=None)
-    x = None if table.get("x") == "iterations" else plot.get("x", axis, longest)
-    others = [name for name in axes if name != x and len(axes[name]) > 1]
-    return Layout(
-        plot.get("metric", fields.one_of(METRICS), "ber"),
-        x,
-        [name for name in plot.get("panels", fields.list_of(axis), others[:2]) if name != x],
-        plot.get("floor", fields.positive, None),
     )

@@ -78,8 +78,8 @@ struct burst_demodulator_settings {
 
 //! A frame whose header was read. The arrays are valid during the handler's call.
 struct received_burst {
-    bool is_whole; //!< Whether its CRC is good.
-    const uint8_t* bytes;
+    bool is_whole;        //!< Whether its CRC is good.
+    const uint8_t* bytes; //!< None if the next frame cut this one short.
     size_t size;
     int number;
     int64_t offset; //!< Of its first sample on the strongest path, among all that were given.

@@ -27,7 +27,7 @@ public:
     using sptr = std::shared_ptr<const unfolded_model>;
 
     /*!
-     * \param fft_len J times `modes`.
+     * \param fft_len From `modes` to 512; the paper's J times N.
      * \param order That of qam().
      * \param noise_variance What to assume for the mean equalised mode, when none is given.
      */

@@ -37,6 +37,7 @@ class Link(ABC):
     # The tables that this kind reads, and their keys. `receivers` comes on top.
     TABLES: ClassVar[Mapping[str, Collection[str]]]
 
+    receivers: dict[str, Any]
     outputs: list[tuple[str, int]]
     bits: int
     symbols: int
@@ -48,9 +49,13 @@ class Link(ABC):
         """Check every setting, and raise a ValueError that names the key of a bad one."""
 
     @classmethod
-    @abstractmethod
     def resolve_files(cls, document: dict[str, Any], folder: Path) -> None:
         """Make a scenario independent of its folder, and of later changes to the files it names."""
+        table = document.get("amplifier")
+        if isinstance(table, dict) and "file" in table:
+            path = folder / fields.text("amplifier.file", table.pop("file"))
+            model = _amplifier_files.load_amplifier(path)
+            document["amplifier"] = _amplifier_files.describe(model) | table
 
     @abstractmethod
     def run(self, rng: np.random.Generator, blocks: int) -> NDArray[np.float64]:
@@ -59,6 +64,11 @@ class Link(ABC):
     def theory(self, metric: str) -> dict[str, float]:
         """Return the values of the named curves that theory has for this point."""
         return {}
+
+    def add_receivers(self, tables: Mapping[str, Any], kinds: Mapping[str, "ReceiverKind"]) -> None:
+        """Set `receivers` and `outputs`."""
+        self.receivers = _read_receivers(tables, kinds, self)
+        self.outputs = [(name, n) for name, rx in self.receivers.items() for n in rx.iterations]
 
     def table(self, tables: Mapping[str, Any], name: str) -> fields.Fields:
         """Open one of `TABLES`."""
@@ -82,7 +92,7 @@ class ReceiverKind:
     make: Callable[..., Any]
 
 
-def read_receivers(
+def _read_receivers(
     tables: Mapping[str, Any], kinds: Mapping[str, ReceiverKind], link: Link
 ) -> dict[str, Any]:
     """Make each receiver from the link and its own table, and return them by name."""
@@ -123,16 +133,6 @@ def read_amplifier(table: Mapping[str, Any]) -> Amplifier:
             raise ValueError("amplifier has both gamma and ibo_db; give one")
         given["ibo_db"] = float(20 * np.log10(fields.positive("gamma", given.pop("gamma"))))
     return _amplifier_files.build({"model": "soft-limiter"} | given, "amplifier")
-
-
-def resolve_amplifier_file(document: dict[str, Any], folder: Path) -> None:
-    """Put the content of `amplifier.file` in its place."""
-    table = document.get("amplifier")
-    if isinstance(table, dict) and "file" in table:
-        path = folder / fields.text("amplifier.file", table.pop("file"))
-        document["amplifier"] = (
-            _amplifier_files.describe(_amplifier_files.load_amplifier(path)) | table
-        )
 
 
 def is_qam(points: NDArray[Any]) -> bool:

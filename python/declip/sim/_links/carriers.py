@@ -2,7 +2,6 @@
 """What the links share that send QAM on a grid of carriers through an amplifier."""
 
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -39,16 +38,6 @@ class CarrierLink(base.Link):
         name, ratio = self.level or ("snr_db", 1e30)
         self.snr = ratio * (self.bits / self.symbols if name == "ebn0_db" else 1)
         self.receivers: dict[str, base.Receiver[Any]] = {}
-
-    @classmethod
-    def resolve_files(cls, document: dict[str, Any], folder: Path) -> None:
-        base.resolve_amplifier_file(document, folder)
-
-    def add_receivers(
-        self, tables: Mapping[str, Any], kinds: Mapping[str, base.ReceiverKind]
-    ) -> None:
-        self.receivers = base.read_receivers(tables, kinds, self)
-        self.outputs = [(name, n) for name, rx in self.receivers.items() for n in rx.iterations]
 
     def draw_symbols(self, rng: np.random.Generator, rows: int) -> Samples:
         symbols = base.random_points(rng, self._points, rows, len(self.grid))

@@ -5,7 +5,6 @@ import hashlib
 from collections.abc import Callable
 from functools import lru_cache
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -13,7 +12,8 @@ from ... import mimo
 from ..._files import fields
 from ..._native import carrier_grid
 from ..._types import Samples
-from ...mimo._geometry import LIGHT_SPEED, Reals
+from ..._units import LIGHT_SPEED
+from ...mimo._geometry import Reals
 
 ARRAY_KEYS = ("antennas", "geometry", "rows", "spacing_wavelengths", "array_height_m")
 RADIO_KEYS = ("centre_hz", "spacing_hz")
@@ -56,8 +56,8 @@ class ChannelSource:
             raise ValueError("the array reaches below the ground; raise array.array_height_m")
         self.antennas = len(self._array_m)
 
-        distances = channel.get("distance_m", _one_or_more, [300.0])
-        azimuths = channel.get("azimuth_deg", _one_or_more, [45.0])
+        distances = channel.get("distance_m", fields.one_or_more(fields.real), [300.0])
+        azimuths = channel.get("azimuth_deg", fields.one_or_more(fields.real), [45.0])
         self.users = max(len(distances), len(azimuths))
         if {len(distances), len(azimuths)} - {1, self.users}:
             raise ValueError("channel.distance_m and azimuth_deg must have a value for each user")
@@ -103,7 +103,13 @@ class ChannelSource:
 
 def file_digest(path: Path) -> str:
     """A channel file is too large to embed in a scenario, so its checksum stands for it."""
-    return hashlib.sha256(path.read_bytes()).hexdigest()
+    if path.exists() and not path.is_file():
+        raise ValueError(f"{path}: is a folder, a pipe or a device, not a file")
+    digest = hashlib.sha256()
+    with path.open("rb") as stream:
+        while piece := stream.read(1 << 20):
+            digest.update(piece)
+    return digest.hexdigest()
 
 
 @lru_cache(2)
@@ -111,12 +117,6 @@ def _load(path: str, digest: str, antennas: int, carriers: int, variable: str | 
     if file_digest(Path(path)) != digest:
         raise ValueError(f"{path}: has changed since the scenario was made")
     return mimo.load_channel(path, antennas, carriers, variable).reshape(-1, antennas, carriers)
-
-
-def _one_or_more(name: str, value: Any) -> list[float]:
-    return fields.list_of(fields.real)(
-        name, value if isinstance(value, list) and value else [value]
-    )
 
 
 def _read_array(table: fields.Fields, wavelength_m: float) -> Reals:

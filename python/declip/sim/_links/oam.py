@@ -44,8 +44,7 @@ class OamLink(RingLink):
         self._counter = kernel.error_counter(self.constellation, self.symbols)
         self.training = oam_training.read_plan(self.table(tables, "training"))
         self.tables = tables
-        self.receivers = base.read_receivers(tables, _RECEIVERS, self)
-        self.outputs = [(name, n) for name, rx in self.receivers.items() for n in rx.iterations]
+        self.add_receivers(tables, _RECEIVERS)
 
     @classmethod
     def resolve_files(cls, document: dict[str, Any], folder: Path) -> None:
@@ -124,10 +123,7 @@ def _given_models(
 
 
 def _read_layers(name: str, value: Any) -> list[int]:
-    counts = fields.list_of(oam_training.read_layers)(
-        name, value if isinstance(value, list) else [value]
-    )
-    return sorted(set(counts)) or fields.refuse(name, value, "a number or a list of numbers")
+    return sorted(set(fields.one_or_more(oam_training.read_layers)(name, value)))
 
 
 @lru_cache(256)

@@ -30,8 +30,7 @@ class OamImLink(RingLink):
         self.scheme = _read_scheme(self.read_modes(tables), self.table(tables, "waveform"))
         super().__init__(tables, self.scheme, self.scheme.bits)
         self.symbols = VECTORS
-        self.receivers = base.read_receivers(tables, _RECEIVERS, self)
-        self.outputs = [(name, n) for name, rx in self.receivers.items() for n in rx.iterations]
+        self.add_receivers(tables, _RECEIVERS)
 
     def draw_vectors(
         self, rng: np.random.Generator, count: int

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ... import kernel, oam
 from ..._files import fields
 from ..._types import Samples
-from ...mimo._geometry import LIGHT_SPEED
+from ..._units import LIGHT_SPEED
 from . import base
 
 _POSE_KEYS = ("tilt_deg", "tilt_azimuth_deg", "offset_m", "offset_azimuth_deg", "rotation_deg")
@@ -49,7 +49,6 @@ class Path:
     """Attributes:
     aligned_gains: Each mode's gain if the rings were aligned.
     is_steady: Whether the channel, and what the receiver knows of it, is always the same.
-    is_aligned: Whether the modes arrive without interference.
     """
 
     def __init__(self, modes: int, table: fields.Fields, path_loss: bool) -> None:
@@ -76,7 +75,6 @@ class Path:
         self._repeats = table.get("pilot_repeats", fields.whole_in(2, 256), 4)
         self._method = table.get("equalizer", fields.one_of(("zf", "mmse")), "zf")
         self.is_steady = self._sir_db is None and self._k_db is None and self._knowledge != "pilots"
-        self.is_aligned = self.is_steady and not any(pose.values())
 
     def draw(self, rng: np.random.Generator) -> Draw:
         matrix = self._direct

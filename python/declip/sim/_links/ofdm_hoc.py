@@ -27,7 +27,7 @@ def model_source(
 ) -> Callable[[Transmission], hoc_model]:
     """Return a function that gives the model for a transmission. It takes equalised input."""
     order = table.get("order", fields.whole, 5)
-    symbols = table.get("training_symbols", fields.whole_in(1, 1 << 24), None)
+    symbols = table.get("training_symbols", fields.whole_in(1, (1 << 27) // len(link.grid)), None)
     symbols = symbols or usual_symbols(link.grid, order)
     require_trainable("training_symbols", symbols, frequencies_of(link.grid), order)
     if kind == "hoc" and link.is_fading and link.symbols_per_fade == 1:

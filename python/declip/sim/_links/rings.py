@@ -5,7 +5,6 @@ from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -62,10 +61,6 @@ class RingLink(base.Link):
 
     def read_modes(self, tables: Mapping[str, Any]) -> int:
         return self.table(tables, "waveform").need("modes", fields.whole_in(1, 64))
-
-    @classmethod
-    def resolve_files(cls, document: dict[str, Any], folder: Path) -> None:
-        base.resolve_amplifier_file(document, folder)
 
     @abstractmethod
     def draw_vectors(self, rng: np.random.Generator, count: int) -> tuple[Samples, NDArray[Any]]:

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .... import oam
-from ....mimo._geometry import LIGHT_SPEED
+from ...._units import LIGHT_SPEED
 from ....oam._index_design import oam_im_scheme
 from ..._results import Results
 from ..checks import Check, above, below, level_for, near
