@@ -82,9 +82,9 @@ const kernel::array_link* link_schedule::finish(size_t symbols,
             const size_t size = d_sizes[which];
             rows[which] =
                 streams[which] ? streams[which] + i * size : values_of(d_held[i].parts[which]);
-            is_new =
-                is_new || (streams[which] &&
-                           std::memcmp(rows[which], rows[which] - size, size * sizeof(gr_complex)));
+            is_new = is_new ||
+                     (streams[which] &&
+                      std::memcmp(rows[which], rows[which] - size, size * sizeof(gr_complex)) != 0);
         }
         uint64_t revision = d_held[i].revision;
         if (streams[channel])

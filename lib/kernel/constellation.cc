@@ -72,7 +72,7 @@ std::vector<gr_complex> labelled_points(const digital::constellation_sptr& const
     if (require_object("constellation", constellation)->dimensionality() != 1)
         refuse(
             "constellation has dimensionality ", constellation->dimensionality(), "; it must be 1");
-    const std::vector<gr_complex> points = constellation->points();
+    std::vector<gr_complex> points = constellation->points();
     if (!constellation->apply_pre_diff_code())
         return points;
 

@@ -97,7 +97,7 @@ HWY_INLINE void quantize_vector(D d, const float* in, float scale, int16_t* out)
 {
     const hn::Rebind<int16_t, D> narrow;
     const auto x = hn::LoadU(d, in) * hn::Set(d, scale), top = hn::Set(d, max_channel_llr);
-    const auto limited = hn::Max(hn::Min(hn::IfThenElseZero(x == x, x), top), hn::Neg(top));
+    const auto limited = hn::Max(hn::Min(hn::IfThenZeroElse(hn::IsNaN(x), x), top), hn::Neg(top));
     hn::StoreU(hn::DemoteTo(narrow, hn::NearestInt(limited)), narrow, out);
 }
 

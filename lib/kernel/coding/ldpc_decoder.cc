@@ -40,7 +40,8 @@ float threshold_scale(const float* soft, const nr_ldpc& code)
     const float wanted = std::min(1.1 * rate + 0.02, 0.5 + 0.5 * rate) * sample.size();
 
     float scale = 2 / std::max(mean, 1e-30);
-    for (float factor = 8; factor > 1.02f; factor = std::sqrt(factor)) {
+    float factor = 8;
+    for (int step = 0; step < 7; ++step, factor = std::sqrt(factor)) {
         float claimed = 0;
         for (const float value : sample)
             claimed += information(value * scale);

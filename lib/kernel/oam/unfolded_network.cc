@@ -54,8 +54,8 @@ simd::unfolded_network network_of(const unfolded_model& model)
 {
     simd::unfolded_network net(model.modes(), model.fft_len());
     net.level = std::pow(10, model.ibo_db() / 20) * std::sqrt(model.modes()) / model.step();
-    net.top_re = model.columns() / 2 - 1;
-    net.top_im = model.rows() / 2 - 1;
+    net.top_re = model.columns() / 2.0f - 1;
+    net.top_im = model.rows() / 2.0f - 1;
     net.folded = std::all_of(model.layers().begin(), model.layers().end(), is_odd);
     for (const unfolded_parameters& given : model.layers()) {
         std::vector<float> slopes;

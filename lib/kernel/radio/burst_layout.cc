@@ -51,7 +51,8 @@ std::vector<gr_complex> sweep(const carrier_grid& grid, int stride, int directio
     double cycles = 0;
     for (size_t i = 0; i < positions.size(); ++i) {
         const int gap = grid.frequency(positions[i]) - grid.frequency(positions[i - (i > 0)]);
-        cycles += static_cast<double>(gap / stride * i) / positions.size();
+        const int strides = gap / stride;
+        cycles += static_cast<double>(strides * i) / positions.size();
         row[positions[i]] = std::polar(amplitude, direction * 2 * M_PI * cycles);
     }
     return row;

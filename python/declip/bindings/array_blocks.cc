@@ -51,7 +51,7 @@ is taken to use MRT. Until the block has a channel it logs an error and outputs 
         [](const kernel::mcnc_settings& settings,
            const optional_array& channel,
            const optional_array& precoder) {
-            const mcnc::sptr block = mcnc::make(settings);
+            mcnc::sptr block = mcnc::make(settings);
             set_link<mcnc>(*block, channel, precoder);
             return block;
         },

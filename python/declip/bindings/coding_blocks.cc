@@ -63,7 +63,7 @@ mcnc_receiver_vcvc; without, the channel is optional and the precoder is the car
         [](const kernel::coded_receiver_settings& settings,
            const optional_array& channel,
            const optional_array& precoder) {
-            const block::sptr made = block::make(settings);
+            block::sptr made = block::make(settings);
             set_link<block>(*made, channel, precoder);
             return made;
         },

@@ -48,7 +48,8 @@ def train_hoc(
     powers = sum(
         np.sum(np.abs(inputs[rows].astype(complex)) ** 2, 0) for rows in _chunks(inputs, 64)
     )
-    scales = np.sqrt(len(inputs) / np.where(powers > 0, powers, len(inputs))).astype(np.float32)
+    # A fainter carrier counts as empty, since its scale would overflow.
+    scales = np.sqrt(len(inputs) / np.where(powers > 1e-60, powers, len(inputs))).astype(np.float32)
     coefficients = [
         _fit(inputs, scales, targets[:, k], own) for k, own in enumerate(terms(frequencies, order))
     ]
