@@ -146,3 +146,12 @@ def test_edited_results_are_refused(old, new, cause, path, tmp_path):
     table.write_text(table.read_text().replace(old, new, 1))
     with pytest.raises(ValueError, match=cause):
         sim.simulate(path, out=tmp_path / "out")
+
+
+def test_results_with_a_title_and_remarks_are_read(tmp_path):
+    header, *rows = (STORED / "results.csv").read_text().splitlines()
+    lines = ["Run of Monday", header + ",Remarks,", *(row + ",fine," for row in rows)]
+    (tmp_path / "results.csv").write_text("\n".join(lines))
+    edited, stored = sim.load_results(tmp_path), sim.load_results(STORED)
+    assert list(edited) == [*stored, "Remarks"]
+    assert edited["ber"].tolist() == stored["ber"].tolist()

@@ -20,6 +20,9 @@ from ._tally import Tally
 
 FORMAT_VERSION = 1
 _TEXT_COLUMNS = ("case", "receiver")
+_MEASURES = re.compile(
+    r"iterations|blocks|symbols|bits|\w+_errors|(pam_)?[bs]er(_low|_high)?|evm_db"
+)
 # A spreadsheet would run text that starts with one of these as a formula.
 _FORMULA_MARKS = ("=", "+", "-", "@", "'")
 
@@ -99,7 +102,9 @@ def to_csv(results: Results) -> str:
 
 def from_csv(text: str) -> Results:
     """Read what `to_csv` wrote, even if a spreadsheet has saved it since."""
-    first = text.lstrip().partition("\n")[0]
+    # A title may stand above the header.
+    header = re.search(r"^.*\bformat_version\b.*", text, re.MULTILINE)
+    first, text = (header[0], text[header.start() :]) if header else ("", "")
     delimiter = max(",;\t", key=first.count)
     try:
         lines = list(csv.reader(io.StringIO(text), delimiter=delimiter))
@@ -110,11 +115,12 @@ def from_csv(text: str) -> Results:
         raise ValueError("is not a table of results: it needs a header line and a row")
     if any(len(row) != len(rows[0]) for row in rows):
         raise ValueError("is cut short or damaged: its rows differ in length")
-    results = Results({name: _column(name, cells) for name, *cells in zip(*rows, strict=True)})
+    results = Results(
+        {name: _column(name, cells) for name, *cells in zip(*rows, strict=True) if name}
+    )
     if (version := results["format_version"][0].item()) != FORMAT_VERSION:
         fields.refuse("format_version", version, f"{FORMAT_VERSION}; use a newer gr-declip")
-    columns = list(results)
-    for name in columns[columns.index("receiver") + 1 :]:
+    for name in filter(_MEASURES.fullmatch, results):
         if results[name].dtype.kind == "U":
             raise ValueError(f"the column {name} holds something that is not a number")
     return results
