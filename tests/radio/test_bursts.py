@@ -283,3 +283,12 @@ def test_a_frame_that_the_next_cuts_short_counts_as_damaged(rng):
     first, second = map(kernel.burst_modulator(CLIPPED).modulate, sent)
     found = kernel.burst_demodulator(CLIPPED).process(np.concatenate([first[:9000], second]))
     assert [(burst.crc_ok, burst.data) for burst in found] == [(False, b""), (True, sent[1])]
+
+
+def test_the_learned_curve_does_not_wander_off_as_the_amplifier_changes():
+    rng = np.random.default_rng(0)
+    sent = bursts(LEARNED, [rng.bytes(size) for size in (1, 6000, 300, 20000)])
+    turn = np.concatenate([air.rough_air(rng, LEARNED, air.rapp(sent, db)) for db in (4, 9)])
+    demodulator = kernel.burst_demodulator(LEARNED)
+    assert sum(b.crc_ok for _ in range(400) for b in demodulator.process(turn)) == 8 * 400
+    assert abs(demodulator.amplifier()(np.ones(1, np.complex64))[0] - 1) < 0.35

@@ -62,6 +62,15 @@ amplifier_learner::equations::values amplifier_learner::solve(const equations& a
 
 amplifier::sptr amplifier_learner::refit(bool symbols_are_known)
 {
+    // Only the product of the channel and the curve's gain is seen, so that gain wanders.
+    if (const gr_complexd gain = output_of(d_fit, 1);
+        symbols_are_known && std::abs(gain - 1.0) > 0.3) {
+        for (gr_complexd& factor : d_fit)
+            factor /= gain;
+        d_sure_fit = d_fit;
+        d_past = {};
+        return make_model();
+    }
     // Distances are in units of the noise. Chance alone gives about one for each term.
     constexpr double chance = 3 * levels.size();
     if (symbols_are_known && d_present.distance(solve(d_present), d_fit) > chance + 0.2 * d_values)
