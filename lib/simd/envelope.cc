@@ -36,19 +36,31 @@ void limit(const_planar in, planar out, size_t n, float level, gr_complex gain)
     }
 }
 
+/*
+ * In logarithms, so that no power of the drive overflows: with u = ln(drive^smoothness),
+ * ln(1 + e^u) = max(u, 0) + ln(1 + e^-|u|). Each Log and Exp has a loop of its own, because all
+ * four in a row are too long for the processor to overlap one vector with the next.
+ */
 void rapp(const_planar in, planar out, size_t n, float level, float smoothness, gr_complex gain)
 {
-    // In logarithms, so that no power of the drive overflows: with u = ln(drive^smoothness),
-    // ln(1 + e^u) = max(u, 0) + ln(1 + e^-|u|).
+    constexpr size_t batch = 32;
     const vec log_level_power = splat(2 * std::log(level));
-    for (size_t i = 0; i < n; i += lanes) {
-        const sample x = load_sample(in + i);
-        const vec log_drive = hn::Log(df, hn::Max(x.power, splat(1e-37f))) - log_level_power;
-        const vec u = log_drive * splat(smoothness);
-        const vec tail = hn::Exp(df, hn::Neg(hn::Min(hn::Abs(u), splat(30.0f))));
-        const vec softplus = hn::ZeroIfNegative(u) + hn::Log(df, splat(1.0f) + tail);
-        const vec compression = hn::Exp(df, softplus * splat(-0.5f / smoothness));
-        store(mul(mul(x.value, compression), splat(gain)), out + i);
+    vec u[batch], tail[batch];
+    for (size_t start = 0; start < n; start += batch * lanes) {
+        const size_t count = std::min(batch, (n - start + lanes - 1) / lanes);
+        for (size_t k = 0; k < count; ++k) {
+            const vec power = hn::Max(load_sample(in + (start + k * lanes)).power, splat(1e-37f));
+            u[k] = (hn::Log(df, power) - log_level_power) * splat(smoothness);
+        }
+        for (size_t k = 0; k < count; ++k)
+            tail[k] = hn::Exp(df, hn::Neg(hn::Min(hn::Abs(u[k]), splat(30.0f))));
+        for (size_t k = 0; k < count; ++k)
+            u[k] = hn::ZeroIfNegative(u[k]) + hn::Log(df, splat(1.0f) + tail[k]);
+        for (size_t k = 0; k < count; ++k) {
+            const size_t i = start + k * lanes;
+            const vec compression = hn::Exp(df, u[k] * splat(-0.5f / smoothness));
+            store(mul(mul(load_sample(in + i).value, compression), splat(gain)), out + i);
+        }
     }
 }
 
