@@ -11,7 +11,11 @@ from support.links import Trial
 from support.signals import centred_grid
 
 GRID, LIMITER = centred_grid(4096, 2048), declip.soft_limiter(0)
-pytestmark = pytest.mark.parametrize("is_told", [True, False], ids=["given", "estimated"])
+
+
+@pytest.fixture(params=[True, False], ids=["given", "estimated"])
+def is_told(request):
+    return request.param
 
 
 @pytest.mark.parametrize(("ebn0_db", "most"), [(13, 4.6e-3), (15, 5e-4)])
@@ -28,6 +32,11 @@ def test_it_does_so_on_other_grids(is_told, ibo_db, shape, rng):
 
 def test_it_recovers_256_qam(is_told, rng):
     assert Trial(rng, GRID, 256, LIMITER, 24, 300).ep_ber(is_told, 20) <= 1e-5
+
+
+def test_estimating_the_noise_costs_little_on_short_symbols(rng):
+    trial = Trial(rng, centred_grid(128, 64), 64, declip.soft_limiter(-2), 30, 8000)
+    assert trial.ep_ber(is_told=False) < 3 * trial.ep_ber(is_told=True)
 
 
 @pytest.mark.parametrize("carriers", [64, 256, 4096])

@@ -159,23 +159,25 @@ void symbol_ep::choose_noise(uint64_t symbol)
         return;
     }
     const float low = d_tables.low_noise * power;
-    const bool is_quiet =
-        d_tables.needs_trial && d_settings.iterations > 0 && decodes_with(low, symbol);
+    const bool tries = d_tables.needs_trial && d_settings.iterations > 0;
+    const float doubt = tries ? doubt_after_trial(low, symbol) : INFINITY;
+    const bool is_quiet = doubt < 6 * low;
     d_noise = is_quiet ? low : std::min(6.5f * low, highest_first_guess * power);
     d_share_to_move = is_quiet ? 0.1f : 0;
+    // The noise is no more than all that the trial left unexplained.
+    d_most_noise = is_quiet ? 1.2f * (low + doubt) : INFINITY;
 }
 
-//! Whether taking the noise to be this low leads to symbols that are sure.
-bool symbol_ep::decodes_with(float noise, uint64_t symbol)
+//! The mean variance of the symbols, after a run that takes the noise to be this low.
+float symbol_ep::doubt_after_trial(float noise, uint64_t symbol)
 {
     d_noise = noise;
     d_share_to_move = never;
     start();
     for (int round = 0; round < trial_rounds && run_round(round, symbol);)
         ++round;
-    const float doubt =
-        simd::sum_of_products(d_weighted.variance.data(), d_strengths.data(), d_slots);
-    return doubt < 6 * noise * d_settings.link.grid.size();
+    return simd::sum_of_products(d_weighted.variance.data(), d_strengths.data(), d_slots) /
+           d_settings.link.grid.size();
 }
 
 //! With nothing known of the symbols, the linearised link is Bussgang's.
@@ -275,7 +277,7 @@ void symbol_ep::fit_variances(simd::residual_model& model)
         const float factor = 1 + (change > 0 ? change * share : change);
         if (share >= d_share_to_move)
             model.noise = d_noise =
-                std::max<float>(d_noise * std::min(factor, 2.0f),
+                std::max<float>(std::min(d_noise * std::min(factor, 2.0f), d_most_noise),
                                 least_noise * d_tables.link.symbol_power / carriers);
     }
 

@@ -55,7 +55,7 @@ private:
 
     void measure_strengths(const gr_complex* taps);
     void choose_noise(uint64_t symbol);
-    bool decodes_with(float noise, uint64_t symbol);
+    float doubt_after_trial(float noise, uint64_t symbol);
     void start();
     bool run_round(int round, uint64_t symbol);
     void update_prior(bool first, uint64_t symbol);
@@ -75,6 +75,7 @@ private:
     simd::reals d_strengths; //!< |channel|^2 over its mean.
     double d_noise_unit = 1; //!< The input's power for an equalised power of 1 at that mean.
     float d_noise = 0;
+    float d_most_noise = 0;
     float d_share_to_move = 0; //!< Of the residual. With less, d_noise is left as it is.
 
     simd::buffer d_received;
