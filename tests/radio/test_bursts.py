@@ -292,3 +292,12 @@ def test_the_learned_curve_does_not_wander_off_as_the_amplifier_changes():
     demodulator = kernel.burst_demodulator(LEARNED)
     assert sum(b.crc_ok for _ in range(400) for b in demodulator.process(turn)) == 8 * 400
     assert abs(demodulator.amplifier()(np.ones(1, np.complex64))[0] - 1) < 0.35
+
+
+@pytest.mark.parametrize("lowest", [-127, -115, -65, -3, 0])
+def test_a_used_carrier_0_is_not_taken_for_dc(lowest, rng):
+    """On these grids, the known symbols are much alike on that carrier."""
+    grid = declip.carrier_grid(256, range(lowest, lowest + 128))
+    link, sent = declip.burst_link(grid, declip.qam(64), 16, ibo_db=4.0), [rng.bytes(327)]
+    for _ in range(20):
+        assert air.delivered(link, air.through_air(rng, link, air.bursts(link, sent), 35)) == sent

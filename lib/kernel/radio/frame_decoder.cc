@@ -95,8 +95,7 @@ void frame_decoder::try_frame(const frame_start& start, const burst_handler& han
         return;
     }
     take_decisions(&known[preamble], count);
-    for (int round = 0; round < 2; ++round)
-        tracker.train(known.data(), known.size());
+    tracker.settle(known.data(), known.size());
 
     if (is_busy()) {
         received_burst cut_short{};

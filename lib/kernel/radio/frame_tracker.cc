@@ -9,6 +9,7 @@ namespace {
 
 //! Far beyond any crystal. It bounds where a frame's samples can lie.
 constexpr double highest_clock_offset = 1e-3;
+constexpr int most_training_rounds = 30;
 
 } // namespace
 
@@ -65,6 +66,21 @@ void frame_tracker::train(frame_symbol* symbols, size_t count, bool anew)
         absorb(*symbol, true);
     }
     update();
+}
+
+/*
+ * The channel and the offsets are each fitted given the other. Two rounds do, unless DC falls on a
+ * carrier whose known symbols are much alike: then either explains that carrier nearly as well.
+ */
+void frame_tracker::settle(frame_symbol* symbols, size_t count)
+{
+    train(symbols, count);
+    for (int round = 1; round < most_training_rounds; ++round) {
+        const gr_complex before = d_reader.dc;
+        train(symbols, count);
+        if (!(d_offsets.distance({ before }, { d_reader.dc }) > 0.1 * d_channel.noise_variance()))
+            break;
+    }
 }
 
 int64_t frame_tracker::window_of(size_t index, double delay) const

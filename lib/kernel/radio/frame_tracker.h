@@ -41,6 +41,8 @@ public:
 
     //! Estimates everything from the frame's first symbols, anew or on top of what is known.
     void train(frame_symbol* symbols, size_t count, bool anew = true);
+    //! Trains until the estimates rest.
+    void settle(frame_symbol* symbols, size_t count);
 
     //! The sample after the window of the last of `count` further symbols.
     int64_t end_of_next(size_t count) const;
