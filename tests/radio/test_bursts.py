@@ -301,3 +301,16 @@ def test_a_used_carrier_0_is_not_taken_for_dc(lowest, rng):
     link, sent = declip.burst_link(grid, declip.qam(64), 16, ibo_db=4.0), [rng.bytes(327)]
     for _ in range(20):
         assert air.delivered(link, air.through_air(rng, link, air.bursts(link, sent), 35)) == sent
+
+
+@pytest.mark.parametrize("lowest", [-800, 700])
+@pytest.mark.parametrize("ppm", [0, 100])
+def test_a_narrow_band_far_from_the_centre_is_tracked(lowest, ppm, rng):
+    grid = declip.carrier_grid(2048, range(lowest, lowest + 48))
+    link = declip.burst_link(grid, declip.qam(16), 32, ibo_db=4.0)
+    sent = [*packets(rng, 30, 7), rng.bytes(3000)]
+    samples = through_air(rng, link, bursts(link, sent), 35, spacings=1.5, ppm=ppm)
+    found = kernel.burst_demodulator(link).process(samples)
+    assert [burst.data for burst in found] == sent
+    assert found[-1].frequency_offset_carriers == pytest.approx(1.5, abs=2e-3)
+    assert found[-1].clock_offset_ppm == pytest.approx(ppm, abs=2)

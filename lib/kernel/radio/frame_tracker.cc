@@ -102,9 +102,9 @@ void frame_tracker::read(frame_symbol& symbol)
 {
     const int64_t last = d_samples.end() - d_shape.grid.fft_len();
     const int64_t window = std::min(window_of(now.index, now.delay.value()), last);
-    const double beyond = now.delay.value() - (window - window_of(now.index, 0));
+    const int64_t moved = window - window_of(now.index, 0);
     symbol.index = now.index;
-    symbol.timing = { window, now.phase.value(), beyond };
+    symbol.timing = { window, moved, now.phase.value(), now.delay.value() - moved };
     d_reader.read(d_samples, symbol.timing, now.phase.rate(), now.delay.rate(), symbol.received);
     if (d_sent_image != 0.0f) {
         mirror(symbol.received, d_scratch);
@@ -120,7 +120,7 @@ float frame_tracker::follow(frame_symbol& symbol, const simd::buffer& expected, 
     const simd::agreement plain = simd::compare(symbol.received, d_expected, n);
     const simd::agreement sloped = simd::compare(symbol.received, d_scratch, n);
     symbol_timing& timing = symbol.timing;
-    const double applied_delay = timing.delay + (timing.window - window_of(symbol.index, 0));
+    const double applied_delay = timing.delay + timing.moved;
 
     if (plain.power > 1e-12f) {
         // A line through the carriers' phases, about the middle of their power.
@@ -132,8 +132,8 @@ float frame_tracker::follow(frame_symbol& symbol, const simd::buffer& expected, 
         const double tilt = (gr_complexd(sloped.correlation) * std::polar(1.0, -phase)).imag();
         if (spread > 1e-4 * sloped.power)
             now.delay.observe(applied_delay - tilt / spread, variance / spread);
-        const double at_dc = phase + middle * (now.delay.value() - applied_delay);
-        now.phase.observe(timing.phase + at_dc, variance / plain.power, now.index > 1);
+        const double at_centre = phase + middle * (now.delay.value() - applied_delay);
+        now.phase.observe(timing.phase + at_centre, variance / plain.power, now.index > 1);
     }
     const double turn = now.phase.value() - timing.phase, slip = now.delay.value() - applied_delay;
     d_reader.shift(symbol.received, turn, slip);
@@ -204,7 +204,8 @@ void frame_tracker::invert_channel()
 
 double frame_tracker::frequency_offset() const
 {
-    const double cycles = now.phase.rate() / (2 * M_PI * d_shape.symbol_len());
+    const double rate_at_dc = now.phase.rate() + d_reader.centre() * now.delay.rate();
+    const double cycles = rate_at_dc / (2 * M_PI * d_shape.symbol_len());
     return d_start.frequency + cycles * d_shape.grid.fft_len();
 }
 

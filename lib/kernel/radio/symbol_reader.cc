@@ -24,9 +24,14 @@ symbol_reader::symbol_reader(const frame_shape& shape)
       d_slopes(padded(d_carriers))
 {
     std::iota(d_times.begin(), d_times.end(), (1.0f - d_length) / 2);
+    int64_t sum = 0;
+    for (size_t position = 0; position < d_carriers; ++position)
+        sum += shape.grid.frequency(position);
+    const int middle = sum / static_cast<int64_t>(d_carriers);
+    d_centre = 2 * M_PI * middle / d_length;
     for (size_t position = 0; position < d_carriers; ++position) {
         const int k = shape.grid.frequency(position);
-        d_frequencies[position] = 2 * M_PI * k / d_length;
+        d_frequencies[position] = 2 * M_PI * (k - middle) / d_length;
         const size_t bin = (k + d_length) % d_length;
         if (d_runs.empty() || bin != d_runs.back().planar + d_runs.back().length)
             d_runs.push_back({ position, bin, 0 });
@@ -112,7 +117,7 @@ void symbol_reader::transform(simd::buffer& samples, simd::buffer& carriers)
 void symbol_reader::align(const symbol_timing& timing, simd::buffer& carriers) const
 {
     const double cycles = d_start.frequency * (timing.window - d_start.window) / d_length;
-    shift(carriers, timing.phase + 2 * M_PI * cycles, timing.delay);
+    shift(carriers, timing.phase + 2 * M_PI * cycles + d_centre * timing.moved, timing.delay);
 }
 
 } // namespace gr::declip::kernel

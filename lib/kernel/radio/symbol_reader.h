@@ -9,8 +9,9 @@ namespace gr::declip::kernel {
 //! Where a symbol lies in a frame, and what it has gained there over the frame's start.
 struct symbol_timing {
     int64_t window;
-    double phase;
-    double delay; //!< In samples, beyond `window`.
+    int64_t moved; //!< From where the window would be with no delay.
+    double phase;  //!< In the middle of the band, where an error in the delay does not change it.
+    double delay;  //!< In samples, beyond `window`.
 };
 
 //! Takes symbols out of a frame's samples, free of its offsets in frequency, DC, I and Q.
@@ -40,7 +41,8 @@ public:
     //! Takes a further phase and delay out of a symbol.
     void shift(simd::buffer& carriers, double phase, double delay) const;
 
-    //! Of each carrier, in radians a sample.
+    //! In radians a sample: the middle of the band, and each carrier from there.
+    double centre() const { return d_centre; }
     const float* frequencies() const { return d_frequencies.data(); }
 
 private:
@@ -52,6 +54,7 @@ private:
     const frame_shape& d_shape;
     const size_t d_length;
     const size_t d_carriers;
+    double d_centre;
     std::unique_ptr<simd::transform> d_transform;
     std::vector<simd::run> d_runs; //!< From positions, as `interleaved`, to bins.
     simd::reals d_frequencies;
