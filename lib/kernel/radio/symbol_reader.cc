@@ -24,10 +24,10 @@ symbol_reader::symbol_reader(const frame_shape& shape)
       d_slopes(padded(d_carriers))
 {
     std::iota(d_times.begin(), d_times.end(), (1.0f - d_length) / 2);
-    int64_t sum = 0;
+    double sum = 0;
     for (size_t position = 0; position < d_carriers; ++position)
         sum += shape.grid.frequency(position);
-    const int middle = sum / static_cast<int64_t>(d_carriers);
+    const double middle = std::trunc(sum / d_carriers);
     d_centre = 2 * M_PI * middle / d_length;
     for (size_t position = 0; position < d_carriers; ++position) {
         const int k = shape.grid.frequency(position);
