@@ -4,6 +4,13 @@
 namespace gr::declip {
 namespace {
 
+//! Only declared, to find the type of the first argument of generic_work().
+template <class Input>
+Input input_of(void (fec::generic_encoder::*)(Input, void*));
+
+//! This is `void*` up to GNU Radio 3.10.10, and `const void*` from 3.10.11 on.
+using input_pointer = decltype(input_of(&fec::generic_encoder::generic_work));
+
 //! Tagged streams and PDUs offer a coder each frame's size. Ours take one, as the stock LDPC's do.
 template <class Base, class Kernel>
 class fixed_size : public Base
@@ -33,7 +40,7 @@ public:
     int get_input_size() override { return d_kernel.code().info_bits(); }
     int get_output_size() override { return d_kernel.code().coded_bits(); }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(input_pointer in, void* out) override
     {
         d_kernel.encode(static_cast<const uint8_t*>(in), static_cast<uint8_t*>(out));
     }
@@ -49,7 +56,7 @@ public:
     int get_output_size() override { return d_kernel.code().info_bits(); }
     float get_iterations() override { return d_kernel.iterations_run(); }
 
-    void generic_work(void* in, void* out) override
+    void generic_work(input_pointer in, void* out) override
     {
         d_kernel.decode(static_cast<const float*>(in), static_cast<uint8_t*>(out));
     }
