@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 from gnuradio import analog, blocks, gr
 
+from ._interrupts import run_flowgraph
 from ._native import carrier_grid, qam, soft_limiter
 from ._ofdm_link import cancelling_ofdm_rx_cb, clipped_ofdm_tx_bc
 from ._types import Samples
@@ -52,7 +53,7 @@ class Demo:
         graph, add, noisy = gr.top_block(), blocks.add_cc(), blocks.vector_sink_c()
         graph.connect(blocks.vector_source_c(self._samples), add, noisy)
         graph.connect(analog.noise_source_c(*self._noise), (add, 1))
-        graph.run()
+        run_flowgraph(graph)
         self._samples = noisy.data()
 
     def receive(self, iterations: int) -> Outcome:
@@ -62,7 +63,7 @@ class Demo:
         graph = gr.top_block()
         graph.connect(blocks.vector_source_c(self._samples), receiver, bits)
         graph.connect((receiver, 1), points)
-        graph.run()
+        run_flowgraph(graph)
         errors = int(np.count_nonzero(np.array(bits.data(), np.uint8) != self._bits))
         plotted = np.array(points.data()[: _SYMBOLS_PLOTTED * CARRIERS], np.complex64)
         return Outcome(len(self._bits), errors, plotted)
@@ -84,4 +85,4 @@ class Demo:
 def _run(*chain: Any) -> None:
     graph = gr.top_block()
     graph.connect(*chain)
-    graph.run()
+    run_flowgraph(graph)

@@ -11,7 +11,7 @@ from typing import Any
 
 from .._captures import content
 from .._types import PathLike
-from . import atomic, fields
+from . import atomic, fields, guard
 
 _MAX_BYTES = 256 << 20
 
@@ -70,6 +70,7 @@ def read_toml(path: PathLike) -> Any:
 
 def read_text(path: PathLike, language: str) -> str:
     """Decode a file, with "\\n" for every line ending. `language` is for the messages."""
+    guard.note_input(path)
     with Path(path).open("rb") as stream:
         data = stream.read(_MAX_BYTES + 1)
     head = data[: content.HEAD_BYTES]

@@ -4,12 +4,19 @@
 import argparse
 import json
 import os
+import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 
+from .._captures.sigmf_metadata import read_metadata
+from .._captures.source import CaptureError
+from .._files import guard
+
 Number = TypeVar("Number", int, float)
 _PICTURE_SUFFIXES = (".png", ".pdf", ".svg")
+_SIGMF_SUFFIXES = (".sigmf-meta", ".sigmf-data", ".sigmf", ".sigmf.gz", ".sigmf.xz", ".sigmf.zip")
 
 
 def in_range(lowest: Number, highest: Number) -> Callable[[str], Number]:
@@ -43,26 +50,57 @@ def add_worker_arguments(parser: argparse.ArgumentParser, default: str) -> None:
 
 
 def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None] = ()) -> None:
-    """Refuse, before the work starts, an output that cannot be written or would replace a file
-    that the command uses."""
-    taken = set()
-    for path in filter(None, inputs):
-        names = [str(path)]
-        # Any name of a SigMF recording stands for both of its files.
-        base = str(path).removesuffix(".sigmf-meta").removesuffix(".sigmf-data")
-        if base != str(path) or not path.is_file():
-            names += [base + end for end in (".sigmf-meta", ".sigmf-data", ".sigmf")]
-        taken |= {os.path.realpath(name) for name in names}
+    """Refuse, before the work starts, an output that cannot be written, is read-only, or is the
+    same file as an input or as another output.
+
+    `inputs` needs to list only captures and other data. Every JSON and TOML file that the command
+    reads, before or after this call, is protected anyway: see `_files.guard`. To write several
+    outputs so that all or none of them change, use `_files.atomic.together`.
+    """
+    taken = [name for path in filter(None, inputs) for name in _files_behind(path)]
+    for path in taken:
+        if not guard.is_declared_output(path):
+            guard.note_input(path)
     for path in filter(None, outputs):
-        if os.path.realpath(path) in taken:
-            raise ValueError(f"{path}: this command already uses that file; choose another name")
+        guard.refuse_same([path], taken)
         if path.is_dir():
             raise ValueError(f"{path}: is a folder; name a file")
-        if not path.parent.is_dir():
-            raise ValueError(f"{path}: the folder {path.parent} does not exist")
-        if not path.exists() and not os.access(path.parent, os.W_OK):
-            raise ValueError(f"{path}: the folder {path.parent} cannot be written to")
-        taken.add(os.path.realpath(path))
+        # A new file is staged in the folder of the file that a symbolic link leads to.
+        folder = Path(os.path.realpath(path)).parent if path.is_symlink() else path.parent
+        if path.is_file() or not path.exists():
+            if not folder.is_dir():
+                raise ValueError(f"{path}: the folder {folder} does not exist")
+            if not os.access(folder, os.W_OK):
+                raise ValueError(f"{path}: the folder {folder} cannot be written to")
+        guard.declare_output(path)
+        taken.append(path)
+
+
+def _files_behind(path: Path) -> list[Path]:
+    """Return the files that an input's name can stand for: a SigMF recording has several."""
+    base = re.sub(r"\.sigmf-(meta|data)$", "", path.name, flags=re.IGNORECASE)
+    if base == path.name and path.is_file():
+        # The metadata beside a plain file may describe it, and is then read with it.
+        meta = path.with_suffix(".sigmf-meta")
+        return [path, meta] if _dataset_of(meta) == path else [path]
+    files = [path, *(path.parent / (base + suffix) for suffix in _SIGMF_SUFFIXES)]
+    with suppress(OSError):
+        files += [
+            other
+            for other in path.parent.iterdir()
+            if other.name.startswith(base) and other.name[len(base) :].lower() in _SIGMF_SUFFIXES
+        ]
+    metadata = [file for file in files if file.suffix.lower() == ".sigmf-meta"]
+    return [*files, *filter(None, map(_dataset_of, metadata))]
+
+
+def _dataset_of(meta: Path) -> Path | None:
+    """Return the file that `core:dataset` names. Bad metadata is left for its reader to report."""
+    if meta.is_file():
+        with suppress(OSError, CaptureError), meta.open("rb") as stream:
+            if (name := read_metadata(stream).dataset) is not None:
+                return meta.parent / name
+    return None
 
 
 def print_json(report: Mapping[str, Any]) -> None:

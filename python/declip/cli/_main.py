@@ -11,6 +11,8 @@ from typing import NoReturn
 from gnuradio import gr
 
 from .._errors import JobFailedError
+from .._files import guard
+from .._interrupts import Interrupt, raising_on_signals
 from .._native import __version__
 from . import (
     _calibrate,
@@ -64,8 +66,9 @@ def main(argv: Sequence[str] | None = None) -> int:
     # GNU Radio logs to standard output, and warns whenever it rounds a buffer's size up.
     gr.logging().set_default_level(gr.log_levels.err)
     try:
-        status: int = _COMMANDS[arguments.command].run(arguments)
-        sys.stdout.flush()
+        with raising_on_signals(), guard.protecting_inputs():
+            status: int = _COMMANDS[arguments.command].run(arguments)
+            sys.stdout.flush()
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return 128 + signal.SIGPIPE
@@ -82,8 +85,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     except MemoryError:
         print(f"declip {arguments.command}: ran out of memory", file=sys.stderr)
         return 1
-    except KeyboardInterrupt:
-        return 128 + signal.SIGINT
+    except KeyboardInterrupt as stop:
+        return 128 + (stop.signal_number if isinstance(stop, Interrupt) else signal.SIGINT)
     return status
 
 

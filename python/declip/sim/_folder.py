@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
-from .._files import atomic, documents
+from .._files import atomic, documents, guard
 from .._native import __version__, simd_target
 from .._types import PathLike
 from ._results import FORMAT_VERSION, Results, from_csv, to_csv
@@ -47,9 +47,10 @@ class Folder:
         run = {"format": _FORMAT, "version": FORMAT_VERSION, **made_by, "seed": scenario.seed}
         run["scenario"] = scenario.settings
         atomic.write_text(path / _RUN, json.dumps(run, indent=2) + "\n")
-        if scenario._source is not None:
-            with atomic.replacing(path / _SCENARIO) as stream:
-                stream.write(scenario._source)
+        copy, source = path / _SCENARIO, scenario._source
+        if source is not None and not (copy.is_file() and copy.read_bytes() == source):
+            with atomic.replacing(copy) as stream:
+                stream.write(source)
 
     def finished(self) -> Results | None:
         if not (path := self._path / RESULTS).exists():
@@ -66,7 +67,9 @@ class Folder:
         if not path.exists():
             return
         try:
-            for tally, state in zip(tallies, documents.read_json(path), strict=True):
+            with guard.reading_own_files():
+                states = documents.read_json(path)
+            for tally, state in zip(tallies, states, strict=True):
                 tally.restore(state)
         except (ValueError, KeyError, TypeError):
             raise ValueError(f"{path}: is damaged; delete it to start the run afresh") from None
@@ -92,7 +95,7 @@ class Folder:
                 ):
                     self._refuse(f"holds a {name} of unknown origin")
             return None
-        with documents.blaming(self._path / _RUN):
+        with documents.blaming(self._path / _RUN), guard.reading_own_files():
             run = documents.read_json(self._path / _RUN)
         if not isinstance(run, dict) or run.get("format") != _FORMAT:
             self._refuse(f"holds a {_RUN} that is not gr-declip's")

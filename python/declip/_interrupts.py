@@ -1,0 +1,70 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Makes Ctrl-C, SIGTERM and SIGHUP stop a job in one way: by a KeyboardInterrupt."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import Any
+
+# `timeout` and a closing terminal each send their signal twice. A repeat within this time is
+# ignored, so that it cannot break into the cleaning up that the first one began.
+_REPEAT_SECONDS = 1.0
+_POLL_SECONDS = 0.1
+
+
+class Interrupt(KeyboardInterrupt):
+    """A signal asked the job to stop. Whatever cleans up after Ctrl-C handles this too."""
+
+    def __init__(self, signal_number: int) -> None:
+        super().__init__(signal_number)
+        self.signal_number = signal_number
+
+
+@contextmanager
+def raising_on_signals() -> Iterator[None]:
+    """Raise `Interrupt` on SIGINT, SIGTERM and SIGHUP within the `with` block.
+
+    A signal that is being ignored, as SIGHUP is under `nohup`, stays ignored. Only the main thread
+    can receive signals, so in another thread this does nothing.
+    """
+    raised_at = -math.inf
+
+    def interrupt(number: int, frame: object) -> None:
+        nonlocal raised_at
+        if time.monotonic() - raised_at > _REPEAT_SECONDS:
+            raised_at = time.monotonic()
+            raise Interrupt(number)
+
+    previous = {}
+    try:
+        if threading.current_thread() is threading.main_thread():
+            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+                if signal.getsignal(number) not in (signal.SIG_IGN, None):
+                    previous[number] = signal.signal(number, interrupt)
+        yield
+    finally:
+        for number, handler in previous.items():
+            signal.signal(number, handler)
+
+
+def run_flowgraph(graph: Any) -> None:
+    """Run a flowgraph to its end. An interrupt stops the flowgraph and is then raised.
+
+    GNU Radio's own `run()` and `wait()` swallow a KeyboardInterrupt and return as if the stream
+    had ended, so their caller would go on to report a part of the data as the whole.
+    """
+    with ThreadPoolExecutor(1) as waiter:
+        try:
+            graph.start()
+            ended = waiter.submit(graph.wait)
+            # Python runs a signal's handler only while the main thread is awake.
+            while not wait([ended], _POLL_SECONDS).done:
+                pass
+        except BaseException:
+            graph.stop()
+            raise
+    ended.result()
