@@ -17,10 +17,7 @@ file(RELATIVE_PATH package_to_library ${full_site}/gnuradio/declip ${CMAKE_INSTA
 file(RELATIVE_PATH command_to_site ${CMAKE_INSTALL_FULL_BINDIR} ${full_site})
 message(STATUS "Python package: ${full_site}/gnuradio/declip")
 
-# Any pybind11 but GNU Radio's own gives "unknown base type gr::sync_block" at import.
-get_target_property(gnuradio_headers gnuradio::gnuradio-runtime INTERFACE_INCLUDE_DIRECTORIES)
-find_path(PYBIND11_HEADERS pybind11/pybind11.h PATHS ${gnuradio_headers} NO_DEFAULT_PATH)
-find_path(PYBIND11_HEADERS pybind11/pybind11.h REQUIRED)
+include(${PROJECT_SOURCE_DIR}/cmake/GnuradioPybind11.cmake)
 execute_process(
     COMMAND ${DECLIP_PYTHON} -c "import sysconfig; print(sysconfig.get_config_var('EXT_SUFFIX'))"
     OUTPUT_VARIABLE extension_suffix OUTPUT_STRIP_TRAILING_WHITESPACE)
@@ -28,12 +25,11 @@ execute_process(
 function(add_extension name)
     list(TRANSFORM ARGN PREPEND declip/bindings/)
     add_library(${name} MODULE ${ARGN})
-    target_include_directories(${name} SYSTEM PRIVATE ${PYBIND11_HEADERS})
     target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/lib)
     target_compile_definitions(${name} PRIVATE DECLIP_VERSION="${PROJECT_VERSION}")
     # Nothing here runs per sample, and this halves the time to compile.
     target_compile_options(${name} PRIVATE $<$<CONFIG:Release>:-O1>)
-    target_link_libraries(${name} PRIVATE gnuradio-declip Python::Module)
+    target_link_libraries(${name} PRIVATE gnuradio-declip gnuradio-pybind11)
     set_target_properties(${name} PROPERTIES
         UNITY_BUILD ${ENABLE_UNITY} UNITY_BUILD_BATCH_SIZE 5
         PREFIX "" SUFFIX ${extension_suffix}

@@ -5,6 +5,7 @@
 
 #include <gnuradio/declip/constellation.h>
 
+#include <algorithm>
 #include <set>
 
 namespace gr::declip::kernel {
