@@ -152,8 +152,14 @@ target_link_libraries(gnuradio-declip
             ${FFTW3F_THREADS_LIBRARY} ${FFTW3F_LIBRARY})
 target_compile_features(gnuradio-declip PUBLIC cxx_std_17)
 # Our kernels keep vectors in structs, which the sizeless types of SVE and RVV do not allow.
-target_compile_definitions(gnuradio-declip PRIVATE
-    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV)")
+set(unused_targets "HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV")
+# Later versions of Highway add variants of AVX-512 and NEON for half precision and cryptography.
+# We use none of that, and each would compile every kernel again. A better target has a lower bit,
+# and Arm's bits start at 15.
+if(hwy_VERSION VERSION_GREATER 1.0.3)
+    string(APPEND unused_targets "|(HWY_AVX3-1)|(HWY_NEON-0x8000)")
+endif()
+target_compile_definitions(gnuradio-declip PRIVATE "HWY_DISABLED_TARGETS=(${unused_targets})")
 # Highway compiles NEON with this, and GCC cannot inline that into our structs' own constructors
 # unless they have it too. No such instruction is emitted.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64" AND NOT CMAKE_CXX_FLAGS MATCHES "\\+crypto")
