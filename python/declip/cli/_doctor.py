@@ -5,9 +5,10 @@
 # of ours, and tries each import in another process, where a crash does no harm.
 import argparse
 import os
+import re
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -19,12 +20,15 @@ from gnuradio.grc.core.Config import Config
 print(*Config(version=gr.version(), prefs=gr.prefs()).block_paths, sep="\\n")
 """
 _A_BLOCK = "declip_cnc_receiver_vcvc.block.yml"
+# A venv that ./run has made on a conda environment has that environment as its base.
+_IS_CONDA = Path(sys.base_prefix, "conda-meta").is_dir()
+_INSTALL = "conda install -c conda-forge " if _IS_CONDA else "apt-get install python3-"
 _PACKAGES = {
-    "scipy": ("fitting, theory and simulation", "apt-get install python3-scipy"),
-    "matplotlib": ("plots", "apt-get install python3-matplotlib"),
-    "rich": ("progress bars", "apt-get install python3-rich"),
+    "scipy": ("fitting, theory and simulation", _INSTALL + "scipy"),
+    "matplotlib": ("plots", _INSTALL + "matplotlib"),
+    "rich": ("progress bars", _INSTALL + "rich"),
     "sigmf": ("reading SigMF", "pip install sigmf, in a venv with --system-site-packages"),
-    "h5py": ("MAT-files of version 7.3", "apt-get install python3-h5py"),
+    "h5py": ("MAT-files of version 7.3", _INSTALL + "h5py"),
 }
 
 
@@ -87,9 +91,9 @@ def _without_gnu_radio(error: str) -> _Finding:
         return _Finding(
             "FAULT",
             f"GNU Radio was built for another NumPy than {numpy.splitlines()[-1]}",
-            f"{sys.executable} -m pip uninstall numpy, which brings back the distribution's",
+            f"{sys.executable} -m pip uninstall numpy, which brings back GNU Radio's own",
         )
-    folders = ["/usr/bin", *os.get_exec_path()]
+    folders = [f"{sys.base_prefix}/bin", "/usr/bin", *os.get_exec_path()]
     pythons = (str(Path(folder, "python3")) for folder in dict.fromkeys(folders))
     other = next((python for python in pythons if _try("import gnuradio.gr", python)[0]), None)
     return _Finding(
@@ -97,23 +101,58 @@ def _without_gnu_radio(error: str) -> _Finding:
         f"{sys.executable} cannot import GNU Radio ({last})",
         f"Use {other}, or a venv from `{other} -m venv --system-site-packages`"
         if other
-        else "Install GNU Radio 3.10: apt-get install gnuradio",
+        else f"Install GNU Radio 3.10: {_INSTALL.removesuffix('python3-')}gnuradio",
     )
 
 
 def _without_the_module(error: str) -> _Finding:
     last = error.splitlines()[-1]
     if "unknown base type" in error:
-        return _Finding(
-            "FAULT",
-            f"gr-declip and GNU Radio were built with different pybind11s or compilers ({last})",
-            f"{_REBUILD}, with the distribution's g++ and pybind11-dev and none from pip or conda",
-        )
+        return _unknown_base_type(last)
     built = [path.name for path in _SITE.glob("gnuradio/declip/_native*.so")]
     if built and not any(f"-{sys.version_info[0]}{sys.version_info[1]}-" in n for n in built):
         text = f"gr-declip was built for another Python ({built[0]})"
         return _Finding("FAULT", text, f"{_REBUILD}, with -DDECLIP_PYTHON={sys.executable}")
     return _Finding("FAULT", f"gr-declip does not load, as after an upgrade ({last})", _REBUILD)
+
+
+def _unknown_base_type(error: str) -> _Finding:
+    """Say why our bindings do not see a class that GNU Radio's have registered.
+
+    Extensions share their classes through a registry whose name holds pybind11's internals version
+    and then its settings, as in __pybind11_internals_v4_gcc_libstdcpp_cxxabi1017__.
+    """
+    _, package = _try("from gnuradio import gr; print(gr.__path__[0])")
+    ours = _registry(_SITE.glob("gnuradio/declip/_native*.so"))
+    theirs = _registry(Path(package).glob("gr_python*.so"))
+    if ours and theirs and ours[0] != theirs[0]:
+        return _Finding(
+            "FAULT",
+            f"gr-declip and the GNU Radio in {Path(package).parent} were built with different "
+            f"pybind11s: internals version {ours[0]} against {theirs[0]}",
+            f"{_REBUILD}, with that GNU Radio's own pybind11 and none from pip",
+        )
+    if ours and theirs and ours != theirs:
+        return _Finding(
+            "FAULT",
+            f"gr-declip and the GNU Radio in {Path(package).parent} have the same pybind11, but "
+            f"different compiler settings for it: {ours[1]!r} against {theirs[1]!r}",
+            f"{_REBUILD}; the build copies these settings from the GNU Radio that it finds",
+        )
+    return _Finding(
+        "FAULT",
+        f"gr-declip was built against another GNU Radio than the one in {Path(package).parent}, "
+        f"or that one lacks a component ({error})",
+        f"{_REBUILD}, with -DCMAKE_PREFIX_PATH set to that GNU Radio's prefix",
+    )
+
+
+def _registry(extensions: Iterable[Path]) -> tuple[str, str] | None:
+    """Return the internals version and the settings of an extension's pybind11."""
+    for path in extensions:
+        if found := re.search(rb"__pybind11_internals_v(\d+)(\w*)__", path.read_bytes()):
+            return found[1].decode(), found[2].decode()
+    return None
 
 
 def _companion() -> _Finding:
