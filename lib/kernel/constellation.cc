@@ -1,71 +1,15 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/declip/constellation.h>
 
+#include "kernel/gray_qam.h"
 #include "require.h"
 
 #include <algorithm>
 #include <numeric>
 
 namespace gr::declip {
-namespace {
 
-unsigned gray(unsigned level) { return level ^ (level >> 1); }
-
-class gray_qam : public digital::constellation
-{
-public:
-    gray_qam(unsigned columns, unsigned rows)
-        : constellation(
-              make_points(columns, rows), {}, columns == rows ? 4 : 2, 1, NO_NORMALIZATION),
-          d_columns(columns),
-          d_rows(rows),
-          d_step(step(columns, rows))
-    {
-    }
-
-    unsigned decision_maker(const gr_complex* sample) override
-    {
-        return gray(level(sample->real(), d_columns)) * d_rows +
-               gray(level(sample->imag(), d_rows));
-    }
-
-private:
-    static double step(unsigned columns, unsigned rows)
-    {
-        return std::sqrt(12.0 / (columns * columns + rows * rows - 2));
-    }
-
-    static std::vector<gr_complex> make_points(unsigned columns, unsigned rows)
-    {
-        std::vector<gr_complex> points(columns * rows);
-        for (unsigned i = 0; i < columns; ++i)
-            for (unsigned q = 0; q < rows; ++q)
-                points[gray(i) * rows + gray(q)] =
-                    step(columns, rows) *
-                    gr_complexd(i - (columns - 1) / 2.0, q - (rows - 1) / 2.0);
-        return points;
-    }
-
-    unsigned level(float x, unsigned count) const
-    {
-        const double position = x / d_step + count / 2.0;
-        return position > 0 ? static_cast<unsigned>(std::min(position, count - 1.0)) : 0;
-    }
-
-    unsigned d_columns;
-    unsigned d_rows;
-    double d_step;
-};
-
-} // namespace
-
-digital::constellation_sptr qam(int order)
-{
-    for (int bits = 2; bits <= 12; ++bits)
-        if (order == 1 << bits)
-            return std::make_shared<gray_qam>(1u << (bits + 1) / 2, 1u << bits / 2);
-    refuse("order is ", order, "; it must be a power of two from 4 to 4096");
-}
+digital::constellation_sptr qam(int order) { return gray_qam::make(order); }
 
 std::vector<gr_complex> labelled_points(const digital::constellation_sptr& constellation)
 {

@@ -4,6 +4,10 @@
 import importlib
 from types import ModuleType
 
+# This comes first, so that every other module imports the checked functions.
+from . import _bound  # noqa: F401
+
+# isort: split
 from . import hoc, kernel, meters, mimo, oam
 from ._amplifier_files import load_amplifier, save_amplifier
 from ._array_link import array_ofdm_tx_bc

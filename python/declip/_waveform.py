@@ -9,6 +9,7 @@ import numpy as np
 from gnuradio import digital
 from numpy.typing import ArrayLike, NDArray
 
+from ._bound.values import WithConstellation
 from ._files import documents, fields
 from ._native import carrier_grid, qam
 from ._types import Constellation, PathLike
@@ -18,7 +19,7 @@ GRID_KEYS = ("fft_len", "oversampling", "carriers", "pilot_carriers", "pilot_sym
 
 
 @dataclass(frozen=True)
-class Waveform:
+class Waveform(WithConstellation):
     """An OFDM signal whose first sample starts a symbol.
 
     Attributes:

@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from .. import _native, kernel
+from .._bound.values import WithConstellation
 from .._files import fields
 from .._types import Constellation
 from .._units import common_sample_rate
@@ -14,7 +15,7 @@ _FILE_SYMBOLS, _CRC_BYTES = 16, 4
 
 
 @dataclass(frozen=True)
-class burst_link:
+class burst_link(WithConstellation):
     """A burst link. docs/radios.md describes each field, and the file that `load_link` reads.
 
     Attributes:
@@ -61,8 +62,9 @@ class burst_link:
             object.__setattr__(self, "grid", _with_pilots(self.grid, spacing))
         if self.method is not None:
             object.__setattr__(self, "method", fields.one_of(METHODS)("method", self.method))
-        if self.sample_rate_hz is not None:
-            fields.real_in(1e-3, 1e12)("sample_rate_hz", self.sample_rate_hz)
+        for name in ("sample_rate_hz", "amplifier_rate_hz"):
+            if getattr(self, name) is not None:
+                fields.real_in(1e-3, 1e12)(name, getattr(self, name))
         model = self.amplifier
         if isinstance(model, _native.amplifier) and (model.memory or model.lookahead):
             common_sample_rate(

@@ -2,6 +2,7 @@
 // Grids, constellations and amplifiers: the values that blocks are made from.
 #include "common.h"
 
+#include "kernel/gray_qam.h"
 #include "require.h"
 
 #include <gnuradio/declip/constellation.h>
@@ -42,7 +43,8 @@ symbols take in turn.)")
         .def("__len__", &carrier_grid::size)
         .def("__repr__",
              [](const carrier_grid& grid) {
-                 return py::str("<{} of {} carriers>").format(grid.size(), grid.fft_len());
+                 return py::str("<carrier_grid: {} of {} carriers, {} pilots>")
+                     .format(grid.size(), grid.fft_len(), grid.pilot_carriers().size());
              })
         .def_property_readonly("fft_len", &carrier_grid::fft_len)
         .def_property_readonly("carriers", &carrier_grid::carriers)
@@ -52,20 +54,17 @@ symbols take in turn.)")
         .def_property_readonly("data_positions", &carrier_grid::data_positions)
         .def_property_readonly("pilot_positions", &carrier_grid::pilot_positions);
 
-    module.def(
-        "qam", &qam, "order"_a, "Gray-labelled QAM of unit mean power, with 4 to 4096 points.");
+    model_class<gray_qam, digital::constellation>(module, "_qam", "What qam() returns.")
+        .def("__repr__", [](gray_qam& self) { return py::str("qam({})").format(self.arity()); });
+    module.def("qam",
+               &gray_qam::make,
+               "order"_a,
+               "Gray-labelled QAM of unit mean power, with 4 to 4096 points.");
 }
 
 void bind_amplifier(py::module_& module)
 {
     model_class<amplifier>(module, "amplifier", "A baseband amplifier model. It never changes.")
-        .def("__repr__",
-             [](const py::object& model) {
-                 const py::object name = py::type::of(model).attr("__name__");
-                 return py::hasattr(model, "ibo_db")
-                            ? py::str("<{} {:g} dB>").format(name, model.attr("ibo_db"))
-                            : py::str("<{}>").format(name);
-             })
         .def_property_readonly("input_power", &amplifier::input_power)
         .def_property_readonly("memory", &amplifier::memory)
         .def_property_readonly("lookahead", &amplifier::lookahead)

@@ -8,18 +8,23 @@
 // The settings of both ends, from the attributes of a declip.burst_link.
 namespace gr::declip::bindings {
 
+//! Raises the ValueError for a value of the wrong kind, which it quotes in short.
+[[noreturn]] inline void
+refuse_value(const char* name, const py::handle& value, const char* allowed)
+{
+    py::module_::import("gnuradio.declip._files.fields").attr("refuse")(name, value, allowed);
+    throw std::logic_error("fields.refuse() has returned");
+}
+
 template <class T>
 T field(const py::object& link, const char* name)
 {
     if (!py::hasattr(link, "max_packet_bytes"))
-        throw py::value_error("link is " + py::repr(link).cast<std::string>() +
-                              "; it must be a burst_link");
+        refuse_value("link", link, "a burst_link");
     try {
         return link.attr(name).cast<T>();
     } catch (const py::cast_error&) {
-        throw py::value_error(std::string(name) + " is " +
-                              py::repr(link.attr(name)).cast<std::string>() +
-                              "; it must be of the type that burst_link states");
+        refuse_value(name, link.attr(name), "of the type that burst_link states");
     }
 }
 
@@ -50,9 +55,8 @@ inline std::pair<kernel::amplifier::sptr, bool> amplifier_of(const py::object& v
 {
     if (py::isinstance<kernel::amplifier>(value))
         return { value.cast<kernel::amplifier::sptr>(), false };
-    if (!value.is_none() && !py::str("learn").equal(value))
-        throw py::value_error("amplifier is " + py::repr(value).cast<std::string>() +
-                              "; it must be a model, \"learn\" or None");
+    if (!value.is_none() && !(py::isinstance<py::str>(value) && py::str("learn").equal(value)))
+        refuse_value("amplifier", value, "a model, \"learn\" or None");
     return { nullptr, !value.is_none() };
 }
 

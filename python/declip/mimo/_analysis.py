@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import kernel
+from .. import _arrays, kernel
 from .._files import fields
 from .._native import amplifier as Amplifier
 from .._native import carrier_grid, saturating_amplifier
@@ -86,7 +86,7 @@ def radiation_pattern(
     wanted = gains[:, None, None] * driven
     parts = np.concatenate([wanted, emitted - wanted], 1)
 
-    azimuths = np.asarray(azimuths_deg, float)
+    azimuths = _arrays.reals("azimuths_deg", azimuths_deg)
     levels = []
     for direction in directions(azimuths.ravel(), zenith_deg):
         leads_s = np.sum((array - array.mean(0)) * direction, 1) / LIGHT_SPEED

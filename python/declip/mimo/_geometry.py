@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _arrays
 from .._files import fields
 from .._native import carrier_grid
 from .._types import Samples, Seed
@@ -83,7 +84,8 @@ def checked_link(
     array_m: ArrayLike, user_m: ArrayLike, frequencies_hz: ArrayLike
 ) -> tuple[Reals, Reals, Reals]:
     """Convert the arguments that the channels share."""
-    array, user, frequencies = (np.asarray(v, float) for v in (array_m, user_m, frequencies_hz))
+    array, user = _arrays.reals("array_m", array_m), _arrays.reals("user_m", user_m)
+    frequencies = _arrays.reals("frequencies_hz", frequencies_hz)
     if array.ndim != 2 or array.shape[1] != 3 or not array.size or not np.isfinite(array).all():
         fields.refuse("the shape of array_m", array.shape, "antennas x 3, with finite values")
     if user.shape != (3,) or not np.isfinite(user).all() or (array == user).all(1).any():

@@ -6,6 +6,7 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from .. import _arrays
 from .._files import fields
 from .._units import LIGHT_SPEED
 
@@ -61,7 +62,7 @@ def los_channel(
 
 def checked_matrix(name: str, values: ArrayLike) -> Matrix:
     """Convert a channel, or refuse it."""
-    matrix: Any = np.asarray(values, complex)
+    matrix: Any = _arrays.complexes(name, values)
     if matrix.ndim != 2 or len(matrix) != matrix.shape[1] or not matrix.size:
         fields.refuse(f"the shape of {name}", matrix.shape, "square")
     if not np.isfinite(matrix).all():

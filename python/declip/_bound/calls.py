@@ -1,0 +1,163 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Checks the arguments of every bound function, and says in one line which of them is wrong.
+
+Left alone, pybind11 casts any array to the type that a kernel wants: a 2 becomes a bit, a complex
+LLR loses its imaginary part, and None becomes NaN. When it does refuse a call, it prints every
+argument in full and does not say which one it could not take.
+"""
+
+import functools
+import numbers
+import reprlib
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from types import BuiltinFunctionType, ModuleType
+from typing import Any
+
+import numpy as np
+
+from .. import _arrays
+from .._files import fields
+from .signatures import Numbers, Parameter, parameters_of
+
+_LONGEST_MESSAGE = 390
+# The NumPy kinds (boolean, unsigned, integer, float, complex) that convert without a loss.
+_DTYPE_KINDS = {
+    Numbers.BITS: "buif",
+    Numbers.COMPLEX: "buifc",
+    Numbers.REAL: "buif",
+    Numbers.WHOLE: "bui",
+}
+
+
+def check_calls_of(module: ModuleType) -> None:
+    """Put the checks around each function of an extension, and each method of its classes."""
+    for name, value in list(vars(module).items()):
+        if isinstance(value, BuiltinFunctionType):
+            setattr(module, name, _checked(value, name, module.__name__))
+        elif isinstance(value, type):
+            for key, member in list(vars(value).items()):
+                is_public = key in ("__init__", "__call__") or not key.startswith("_")
+                if is_public and type(member).__name__ == "instancemethod":
+                    setattr(value, key, _checked(member.__func__, f"{name}.{key}", module.__name__))
+
+
+def _checked(function: Callable[..., Any], name: str, module: str) -> Callable[..., Any]:
+    parameters = functools.cache(lambda: parameters_of(function.__doc__))
+
+    @functools.wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        for parameter, value in _paired(parameters(), arguments, keywords):
+            if parameter.numbers:
+                _check_numbers(parameter, value)
+        try:
+            return function(*arguments, **keywords)
+        except ValueError as error:
+            # C++ quotes a string that it refuses, however long it is.
+            if len(text := str(error)) > _LONGEST_MESSAGE:
+                error.args = (f"{text[:100]}...{text[-200:]}",)
+            raise
+        except TypeError as error:
+            if "incompatible" not in str(error)[:100]:
+                raise
+        # Raised here, the error does not carry pybind11's long one along as its context.
+        cause = _find_cause(parameters(), arguments, keywords)
+        raise TypeError(f"{name.removesuffix('.__init__').removesuffix('.__call__')}: {cause}")
+
+    call.__qualname__, call.__module__ = name, module
+    return call
+
+
+def _paired(
+    parameters: Sequence[Parameter], arguments: Sequence[Any], keywords: Mapping[str, Any]
+) -> Iterator[tuple[Parameter, Any]]:
+    yield from zip(parameters, arguments, strict=False)
+    if keywords:
+        yield from ((each, keywords[each.name]) for each in parameters if each.name in keywords)
+
+
+def _check_numbers(parameter: Parameter, value: Any) -> None:
+    """Refuse numbers that would change their meaning on the way into C++."""
+    if value is None and parameter.takes_none:
+        return
+    if not parameter.is_many:
+        # pybind11 refuses Python's own numbers of the wrong kind, but casts NumPy's.
+        if isinstance(value, np.generic | np.ndarray) and not _holds(parameter.numbers, value):
+            raise TypeError(_complaint(parameter, value))
+    elif not _holds(parameter.numbers, value):
+        raise TypeError(_complaint(parameter, value))
+    elif parameter.numbers is Numbers.BITS:
+        bits = np.asarray(value)
+        if bits.size and (bits.dtype.kind != "u" or bits.max() > 1):
+            wrong = bits[(bits != 0) & (bits != 1)]
+            if wrong.size:
+                raise ValueError(f"{parameter.name} holds {wrong[0]}; each must be 0 or 1")
+    elif parameter.name == "llrs" and np.asarray(value).dtype.kind in "bu":
+        raise TypeError("llrs has no sign, as if it held bits; it must hold ln(P(1) / P(0))")
+
+
+def _holds(kind: Numbers | None, value: Any) -> bool:
+    """Whether a number, or all the numbers of an array or of nested lists, are of this kind."""
+    if kind is None:
+        return False
+    if kind is Numbers.BYTES:
+        try:
+            view = memoryview(value)
+        except (TypeError, ValueError):
+            return False
+        has_negatives = "b" in view.format and np.any(np.asarray(view) < 0)
+        return view.itemsize == 1 and not has_negatives
+    if isinstance(value, list | tuple) and value and not isinstance(value[0], numbers.Number):
+        # Rows may differ in length, which no array can hold.
+        return all(_holds(kind, row) for row in value)
+    return _arrays.holds(value, _DTYPE_KINDS[kind])
+
+
+def _find_cause(
+    parameters: Sequence[Parameter], arguments: Sequence[Any], keywords: Mapping[str, Any]
+) -> str:
+    """Explain why pybind11 has refused a call."""
+    names = [each.name for each in parameters if each.name != "self"]
+    positional = [each.name for each in parameters if not each.is_keyword_only]
+    if len(arguments) > len(positional):
+        in_order = ", ".join(name for name in positional if name != "self") or "none"
+        return f"too many arguments; those without a keyword are: {in_order}"
+    for key in keywords:
+        if key in positional[: len(arguments)]:
+            return f"{key} is given twice"
+        if key not in names:
+            nearest = f"; the nearest is {fields.nearest(key, names)!r}" if names else ""
+            return f"there is no argument {key!r:.60}{nearest}"
+    given = dict(_paired(parameters, arguments, keywords))
+    for parameter in parameters:
+        if parameter not in given and not parameter.has_default:
+            return f"{parameter.name} is missing"
+    for parameter, value in given.items():
+        if not _fits(parameter, value):
+            return _complaint(parameter, value)
+    lists = [each.name for each, value in given.items() if each.is_many and value is not None]
+    return f"{' or '.join(lists or names)} has the wrong shape, or a number that is out of range"
+
+
+def _fits(parameter: Parameter, value: Any) -> bool:
+    if value is None:
+        return parameter.takes_none or not parameter.numbers
+    if parameter.numbers and parameter.is_many:
+        return hasattr(value, "__len__")
+    if parameter.numbers is Numbers.WHOLE:
+        # Most integers are a C++ int, but seeds and counts of symbols have 64 bits and no sign.
+        is_wide = parameter.name in ("seed", "number", "size") or "first_" in parameter.name
+        limits = np.iinfo(np.uint64 if is_wide else np.int32)
+        return isinstance(value, numbers.Integral) and limits.min <= int(value) <= limits.max
+    if parameter.numbers:
+        return isinstance(value, numbers.Number) and _holds(parameter.numbers, value)
+    items = value if parameter.is_many and isinstance(value, list | tuple) else [value]
+    return not parameter.classes or all(isinstance(each, parameter.classes) for each in items)
+
+
+def _complaint(parameter: Parameter, value: Any) -> str:
+    is_out_of_range = parameter.numbers is Numbers.WHOLE and isinstance(value, numbers.Integral)
+    wanted = "within its range" if is_out_of_range and not parameter.is_many else parameter.wanted
+    shown = f"{reprlib.repr(value):.80}"
+    if isinstance(value, np.ndarray):
+        shown = f"an array of {value.dtype} with the shape {value.shape}"
+    return f"{parameter.name} is {shown}; it must be {wanted}"
