@@ -38,6 +38,7 @@ templates:
 
 documentation: >-
     A decoder for the stock FEC blocks. Soft bits are positive for a 1. It stops on a good CRC.
+    A packet or a PDU holds any whole number of transport blocks.
 
 
     Input Is LLRs: whether they are ln(P(1) / P(0)), as from the Soft Demapper. If not, any scale

@@ -27,7 +27,8 @@ templates:
         self.${id} = ${id} = declip.nr_ldpc_encoder(${code}, ${bits_per_symbol})
 
 documentation: >-
-    An encoder for the stock FEC blocks. A frame is one transport block, one bit a byte.
+    An encoder for the stock FEC blocks. A packet or a PDU holds any whole number of transport
+    blocks. In a packed block, its bits must fill whole bytes before and after coding.
 
 
     Bits per Symbol: the rows of the standard's bit interleaver. 1 leaves the bits in order.

@@ -97,7 +97,10 @@ public:
     virtual void set_channel(const std::vector<gr_complex>& channel) = 0;
 };
 
-//! kernel::ldpc_encoder and ldpc_decoder for GNU Radio's FEC API. A frame is a transport block.
+/*!
+ * kernel::ldpc_encoder and ldpc_decoder for GNU Radio's FEC API. A running block may set the frame
+ * size to any whole number of transport blocks. Outside a flowgraph a frame is one transport block.
+ */
 DECLIP_API fec::generic_encoder::sptr nr_ldpc_encoder(const kernel::nr_ldpc& code,
                                                       int bits_per_symbol = 1);
 DECLIP_API fec::generic_decoder::sptr
