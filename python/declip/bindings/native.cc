@@ -21,6 +21,28 @@ void connect_own_port(const gr::basic_block_sptr& outer,
     owner.msg_connect(is_input ? itself : inner, port, is_input ? inner : itself, port);
 }
 
+/*!
+ * Connects a block that is written in Python to the next one within a hierarchical block.
+ *
+ * GNU Radio calls such a block through a borrowed reference, and crashes if Python has freed the
+ * object. This connection owns the object, so it lives as long as a flowgraph has the connection.
+ */
+void connect_python_block(const gr::basic_block_sptr& outer,
+                          const pybind11::object& source,
+                          const gr::basic_block_sptr& destination)
+{
+    const auto gateway = source.attr("to_basic_block")().cast<gr::basic_block_sptr>();
+    auto release = [kept = gateway, object = source.inc_ref()](gr::basic_block*) mutable {
+        kept.reset();
+        if (Py_IsInitialized()) {
+            const pybind11::gil_scoped_acquire lock;
+            object.dec_ref();
+        }
+    };
+    const gr::basic_block_sptr owning(gateway.get(), std::move(release));
+    dynamic_cast<gr::hier_block2&>(*outer).connect(owning, 0, destination, 0);
+}
+
 } // namespace
 
 PYBIND11_MODULE(_native, module)
@@ -42,6 +64,8 @@ PYBIND11_MODULE(_native, module)
                "name"_a = "",
                "Use one of simd_targets(), or by default the best. Call it before making blocks.");
     module.def("connect_own_port", &connect_own_port, "outer"_a, "inner"_a, "port"_a, "is_input"_a);
+    module.def(
+        "connect_python_block", &connect_python_block, "outer"_a, "source"_a, "destination"_a);
     bind_models(module);
     bind_oam_models(module);
     bind_hoc(module);

@@ -95,9 +95,12 @@ class hoc_preamble_receiver_vcvc(gr.hier_block2):
         nothing = [np.zeros(len(own)) for own in terms(frequencies, 3)]
         untrained = hoc_model(frequencies, 3, np.ones(len(frequencies)), nothing)
         # An empty name for the channel's tag, since the model has the channel in it.
-        self.connect(
-            self, self._trainer, _native.hoc_receiver_vcvc(untrained, channel_tag=""), self
+        receiver = _native.hoc_receiver_vcvc(untrained, channel_tag="")
+        self.connect(self, self._trainer)
+        _native.connect_python_block(
+            self.to_basic_block(), self._trainer, receiver.to_basic_block()
         )
+        self.connect(receiver, self)
         forward_ports(self, self._trainer)
 
     def model(self) -> hoc_model | None:
