@@ -2,7 +2,10 @@
 """One seed gives one file, wherever it runs and whatever is killed. Servers bind to loopback."""
 
 import json
+import os
+import signal
 import subprocess
+import sys
 from contextlib import contextmanager
 
 import psutil
@@ -80,6 +83,59 @@ def test_a_lost_local_worker_loses_nothing(scenario, expected, tmp_path):
         assert not (tmp_path / "results.csv").exists()
         assert run.wait(120) == 0
     assert (tmp_path / "results.csv").read_bytes() == expected
+
+
+ENDLESS_BATCHES = """
+import os, signal, sys, threading
+from gnuradio.declip import cli
+from gnuradio.declip.sim import _processes
+
+def never_return(batch):
+    os.write(1, b"busy\\n")
+    threading.Event().wait()
+
+# A worker imports this file too.
+_processes.run_batch = never_return
+if __name__ == "__main__":
+    # A test runner in the background ignores some of them.
+    for number in (signal.SIGINT, signal.SIGHUP):
+        signal.signal(number, signal.SIG_DFL)
+    sys.exit(cli.main())
+"""
+
+
+@pytest.mark.parametrize(
+    ("number", "send", "are_busy"),
+    [
+        (signal.SIGINT, os.killpg, True),
+        (signal.SIGINT, os.killpg, False),
+        (signal.SIGTERM, os.kill, True),
+        (signal.SIGHUP, os.killpg, False),
+    ],
+    ids=["Ctrl-C", "Ctrl-C while they start", "kill", "a closed terminal"],
+)
+def test_a_signal_ends_the_workers_without_waiting_for_their_batches(
+    number, send, are_busy, scenario, tmp_path
+):
+    (script := tmp_path / "endless.py").write_text(ENDLESS_BATCHES)
+    out = tmp_path / "out"
+    command = [sys.executable, script, "simulate", scenario, "--out", out, "--workers", "2"]
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with subprocess.Popen(command, start_new_session=True, **pipes) as run:
+        try:
+            wait_until(lambda: len(workers_of(run)) == 2)
+            workers = workers_of(run)
+            for _ in workers * are_busy:
+                assert "busy" in run.stdout.readline()
+            send(run.pid, number)
+            # The pipes close only when every process that has inherited them has ended.
+            errors = run.communicate(timeout=60)[1]
+        finally:
+            run.kill()
+    assert run.returncode == 128 + number
+    assert [line for line in errors.splitlines() if not line.startswith("link.toml: ")] == []
+    assert not any(worker.is_running() for worker in workers)
+    assert {path.name for path in out.iterdir()} <= {"run.json", "scenario.toml", "progress.json"}
 
 
 @pytest.fixture

@@ -1,18 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Where batches run: in this process, on local cores, or on a Dask cluster."""
 
-import multiprocessing
-import os
-import signal
-import threading
-from concurrent.futures import CancelledError, Future, ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
+from concurrent.futures import CancelledError, Future
 from typing import Any
 
 from .._errors import JobFailedError
 from .._files import fields
-from .._native import set_simd_target, simd_target
 from ._batches import Batch, Sums, forget_links, run_batch
+from ._processes import LostWorkerError, ProcessPool
 
 _CONNECT_SECONDS = 10
 
@@ -37,42 +32,19 @@ class Workers:
 
 
 class _LocalWorkers(Workers):
-    LOSSES = (BrokenProcessPool, CancelledError)
+    LOSSES = (LostWorkerError,)
 
     def __init__(self, count: int) -> None:
-        self._count = count
-        self._pool = self._start()
-
-    def _start(self) -> ProcessPoolExecutor:
-        # Forking would copy the locks of threads that do not come along.
-        context = multiprocessing.get_context("spawn")
-        return ProcessPoolExecutor(self._count, context, _prepare_worker, (simd_target(),))
+        self._count, self._pool = count, ProcessPool(count)
 
     def capacity(self) -> int:
         return 2 * self._count
 
     def submit(self, batch: Batch) -> Future[Sums]:
-        try:
-            return self._pool.submit(run_batch, batch)
-        except BrokenProcessPool:
-            self.close()
-            self._pool = self._start()
-            return self._pool.submit(run_batch, batch)
+        return self._pool.submit(batch)
 
     def close(self) -> None:
-        self._pool.shutdown(cancel_futures=True)
-
-
-def _prepare_worker(target: str) -> None:
-    def follow_parent() -> None:
-        parent = multiprocessing.parent_process()
-        if parent:
-            parent.join()
-            os._exit(1)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    threading.Thread(target=follow_parent, daemon=True).start()
-    set_simd_target(target)
+        self._pool.close()
 
 
 class _DaskWorkers(Workers):
