@@ -115,6 +115,13 @@ def from_csv(text: str) -> Results:
         raise ValueError("is not a table of results: it needs a header line and a row")
     if any(len(row) != len(rows[0]) for row in rows):
         raise ValueError("is cut short or damaged: its rows differ in length")
+    # Our own last column is the version, of one digit, so only a spreadsheet's can be cut unseen.
+    if _MEASURES.fullmatch(last := rows[0][-1]) and not text.rstrip(" ").endswith("\n"):
+        raise ValueError(
+            f"may be cut short in its last {last}; if that number is whole, add a line end after it"
+        )
+    if not rows[-1][rows[0].index("format_version")]:
+        raise ValueError("is cut short or damaged: its last row has no format_version")
     results = Results(
         {name: _column(name, cells) for name, *cells in zip(*rows, strict=True) if name}
     )

@@ -12,7 +12,7 @@ from typing import Any
 
 import numpy as np
 
-from .._files import documents, fields
+from .._files import documents, fields, guard
 from .._types import PathLike
 from ._layout import read_layout
 from ._links import LINKS, Link
@@ -56,7 +56,13 @@ class Scenario:
         self._link = LINKS[self._kind]
         top = fields.Fields(document, (*_KEYS, *self._link.TABLES))
         documents.require_version(document.get("version", _VERSION), _VERSION)
-        self._link.resolve_files(document, Path(folder))
+        with guard.protecting_inputs() as job:
+            self._link.resolve_files(document, Path(folder))
+            channel = document.get("channel")
+            if isinstance(channel, dict) and isinstance(channel.get("file"), str):
+                guard.note_input(channel["file"])
+        # The files that no output of a run may replace.
+        self._inputs = job.inputs
         self._document: dict[str, Any] = json.loads(json.dumps(document, default=_plain))
         self._source: bytes | None = None
         for name, keys in self._link.TABLES.items():
@@ -82,6 +88,11 @@ class Scenario:
     def settings(self) -> dict[str, Any]:
         """A copy of the tables, with the content of the files that they name."""
         return copy.deepcopy(self._document)
+
+    @property
+    def _rows(self) -> int:
+        """How many rows the results of a finished run have."""
+        return sum(len(shape.outputs) for shape in self._shapes)
 
     def _point(self, values: dict[str, Any]) -> Point:
         tables = {name: dict(self._document.get(name, {})) for name in self._link.TABLES}
@@ -163,6 +174,7 @@ def load_scenario(path: PathLike) -> Scenario:
     """
     with documents.blaming(path):
         scenario = Scenario(documents.read_toml(path), Path(path).parent)
+    scenario._inputs.add(Path(path).absolute())
     if Path(path).is_file():
         scenario._source = Path(path).read_bytes()
     return scenario

@@ -42,7 +42,9 @@ def simulate(
         progress: Called now and then with the bits done and the bits expected in all.
 
     Raises:
-        ValueError: The scenario is bad, or `out` holds the results of another.
+        ValueError: The scenario is bad, or `out` holds the results of another, results that are
+            cut short, or a file of the scenario's under the name of an output.
+        OSError: An output is read-only or cannot be written.
         RuntimeError: The workers were lost for good.
     """
     if not isinstance(scenario, Scenario):
@@ -52,9 +54,9 @@ def simulate(
     with ExitStack() as stack:
         pool = stack.enter_context(closing(start_workers(workers, scheduler)))
         folder = None if out is None else stack.enter_context(open_folder(out, scenario))
-        if folder and (finished := folder.finished()):
-            folder.finish(finished)
-            return finished
+        if folder and folder.finished is not None:
+            folder.finish(folder.finished)
+            return folder.finished
         if folder:
             folder.restore(tallies)
 
@@ -71,6 +73,8 @@ def simulate(
 
         results = tabulate(scenario, tallies)
         if folder:
+            # If the results cannot be written, the next run has nothing left to simulate.
+            folder.save(tallies)
             folder.finish(results)
         return results
 
