@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Let a transmitter clip, and remove the distortion in the receiver."""
 
+import atexit
 import importlib
 from types import ModuleType
 
@@ -62,6 +63,7 @@ from ._native import (
     unfolded_cnc_vcvc,
 )
 from ._ofdm_link import cancelling_ofdm_rx_cb, clipped_ofdm_tx_bc
+from ._qt_teardown import keep_qt_sinks as _keep_qt_sinks
 from ._radio.link import burst_link
 from ._radio.link_file import load_link
 from ._radio.modem import burst_rx, burst_tx
@@ -160,6 +162,8 @@ __all__ = [
     "unfolded_cnc_vcvc",
     "unfolded_model",
 ]
+
+atexit.register(_keep_qt_sinks)
 
 
 def __getattr__(name: str) -> ModuleType:
