@@ -30,8 +30,8 @@ parameters:
     hide: part
 -   id: fft_len
     label: FFT Length
-    dtype: int
-    default: '1024'
+    dtype: raw
+    default: None
     hide: part
 
 inputs:
@@ -51,7 +51,7 @@ outputs:
 
 asserts:
 - ${ window >= 1 }
-- ${ window >= fft_len >= 16 }
+- ${ window >= (1024 if fft_len is None else fft_len) >= 16 }
 - ${ 0 < bandwidth_hz <= (spacing_hz or bandwidth_hz) }
 - ${ 2 * (spacing_hz or bandwidth_hz) + bandwidth_hz <= sample_rate_hz * 1.000000001 }
 
@@ -65,7 +65,9 @@ templates:
 
 documentation: >-
     The power in the channel about DC over that in the stronger adjacent channel, in dB. With a
-    Spacing of None the channels touch.
+    Spacing of None the channels touch. An FFT Length of None suits the Window: 16384 for the
+    default one. With a short FFT, a clean signal leaks into a channel that touches its own, and
+    reads too low.
 
 
     A reading is made for every Window input items, and for the rest when the stream ends. It

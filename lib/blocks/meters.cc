@@ -191,12 +191,14 @@ aclr_meter_cf::sptr aclr_meter_cf::make(double sample_rate_hz,
                                         std::optional<double> spacing_hz,
                                         int window,
                                         bool cumulative,
-                                        int fft_len)
+                                        std::optional<int> fft_len)
 {
-    auto meter = kernel::make_aclr_meter(
-        sample_rate_hz, bandwidth_hz, spacing_hz.value_or(bandwidth_hz), fft_len);
+    const double spacing = spacing_hz.value_or(bandwidth_hz);
+    auto meter = fft_len ? kernel::make_aclr_meter(sample_rate_hz, bandwidth_hz, spacing, *fft_len)
+                         : kernel::make_automatic_aclr_meter(
+                               sample_rate_hz, bandwidth_hz, spacing, std::max(window, 0));
     meter_shape shape{ "aclr_meter_cf", pmt::mp("aclr_db") };
-    shape.least_window = fft_len;
+    shape.least_window = fft_len.value_or(kernel::aclr_fft_len(0));
     return make_meter<aclr_meter_cf>(shape, std::move(meter), window, cumulative);
 }
 

@@ -391,6 +391,8 @@ class evm_meter_cf(meter_block):
 class sdr_meter_cf(meter_block):
     def __init__(self, window: int = 4096, cumulative: bool = False, vlen: int = 1) -> None: ...
 
+def _aclr_fft_len(samples: int) -> int: ...
+
 class aclr_meter_cf(meter_block):
     def __init__(
         self,
@@ -399,7 +401,7 @@ class aclr_meter_cf(meter_block):
         spacing_hz: float | None = None,
         window: int = 65536,
         cumulative: bool = False,
-        fft_len: int = 1024,
+        fft_len: int | None = None,
     ) -> None: ...
 
 class ber_meter_bf(meter_block):

@@ -63,7 +63,7 @@ public:
     static sptr make(int window = 4096, bool cumulative = false, int vlen = 1);
 };
 
-//! By default the adjacent channels touch the wanted one.
+//! By default the adjacent channels touch the wanted one, and `fft_len` suits the window.
 class DECLIP_API aclr_meter_cf : public meter_block
 {
 public:
@@ -73,7 +73,7 @@ public:
                      std::optional<double> spacing_hz = std::nullopt,
                      int window = 65536,
                      bool cumulative = false,
-                     int fft_len = 1024);
+                     std::optional<int> fft_len = std::nullopt);
 };
 
 //! The inputs are the received bits and the sent ones, one a byte.

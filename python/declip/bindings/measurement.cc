@@ -2,6 +2,7 @@
 // The blocks that test a link: the meters and the fading channel.
 #include "common.h"
 
+#include <gnuradio/declip/kernel/meter.h>
 #include <gnuradio/declip/meters.h>
 #include <gnuradio/declip/multipath_channel_vcvc.h>
 
@@ -50,7 +51,8 @@ void bind_meters(py::module_& module)
              "spacing_hz"_a = py::none(),
              "window"_a = 65536,
              cumulative,
-             "fft_len"_a = 1024);
+             "fft_len"_a = py::none());
+    module.def("_aclr_fft_len", &kernel::aclr_fft_len, "samples"_a);
     block_class<ber_meter_bf, meter_block>(
         module, "ber_meter_bf", "The bit error rate between two streams of one bit a byte.")
         .def(py::init(&ber_meter_bf::make), "window"_a = 65536, cumulative);

@@ -68,6 +68,20 @@ DECLIP_API meter::uptr make_sdr_meter();
 DECLIP_API meter::uptr
 make_aclr_meter(double sample_rate_hz, double bandwidth_hz, double spacing_hz, int fft_len);
 
+/*!
+ * \brief The length of Welch's segments that suits an ACLR reading of so many samples.
+ *
+ * The taper spreads each frequency over four bins to either side. With short segments a clean
+ * signal therefore leaks into an adjacent channel that touches its own.
+ */
+DECLIP_API int aclr_fft_len(size_t samples);
+
+//! An ACLR meter for windows of up to `window` samples, which follows aclr_fft_len().
+DECLIP_API meter::uptr make_automatic_aclr_meter(double sample_rate_hz,
+                                                 double bandwidth_hz,
+                                                 double spacing_hz,
+                                                 size_t window);
+
 //! The share of bytes whose lowest bits differ.
 DECLIP_API meter::uptr make_ber_meter();
 
