@@ -8,11 +8,12 @@ faults, such as a missing version, that have no bearing on their samples.
 import json
 import re
 import sys
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import IO, Any
 
 from . import content
-from .source import CaptureError
+from .source import Break, CaptureError
 
 _DATATYPE = re.compile(r"[cr]((f32|f64|[iu]32|[iu]16)_[lb]e|[iu]8(_[lb]e)?)")
 
@@ -28,6 +29,7 @@ class Metadata:
     headers: list[tuple[int, int]]  # (the sample that a header precedes, its bytes), in order
     trailing_bytes: int
     samples_needed: int
+    breaks: tuple[Break, ...]
 
 
 def read_metadata(stream: IO[bytes]) -> Metadata:
@@ -60,6 +62,7 @@ def read_metadata(stream: IO[bytes]) -> Metadata:
         headers=sorted(pair for pair in zip(starts, header_bytes, strict=True) if pair[1]),
         trailing_bytes=_count(fields, "core:trailing_bytes"),
         samples_needed=max([0, *starts, *ends]),
+        breaks=tuple(_breaks(captures, starts)),
     )
 
 
@@ -82,6 +85,32 @@ def _starts(segments: list[dict[str, Any]], offset: int) -> list[int]:
     # file. An index below core:offset can only be of the second kind.
     starts = [_count(segment, "core:sample_start") for segment in segments]
     return [start - offset for start in starts] if min(starts, default=0) >= offset else starts
+
+
+def _breaks(segments: list[dict[str, Any]], starts: list[int]) -> Iterator[Break]:
+    """Find where core:global_index jumps, which marks lost samples, or core:frequency changes.
+
+    Neither field says where the samples are, so a value that is not a number is passed over.
+    """
+
+    def number(segment: dict[str, Any], key: str) -> Any:
+        value: Any = segment.get(key)
+        return value if type(value) in (int, float) and abs(value) < 1e300 else None
+
+    lead = frequency = None  # `lead` is how far the global index is ahead of the file's.
+    for start, segment in sorted(zip(starts, segments, strict=True), key=lambda pair: pair[0]):
+        if (index := number(segment, "core:global_index")) is not None:
+            if lead is not None and (lost := round(index - start - lead)):
+                yield Break(
+                    start, f"{'a gap' if lost > 0 else 'an overlap'} of {abs(lost):,} samples"
+                )
+            lead = index - start
+        elif lead is None:
+            lead = _count(segment, "core:sample_start") - start
+        if (tuned := number(segment, "core:frequency")) is not None:
+            if frequency not in (None, tuned):
+                yield Break(start, f"a change of frequency to {tuned:.9g} Hz")
+            frequency = tuned
 
 
 def _datatype(fields: dict[str, Any]) -> str:

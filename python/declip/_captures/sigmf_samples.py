@@ -55,7 +55,7 @@ def open_sigmf(recording: Recording) -> Source:
         if metadata.sha512 and digest.hexdigest() != metadata.sha512.lower():
             raise CaptureError("the data is cut short or changed: it does not match core:sha512")
 
-    return Source(chunks, metadata.sample_rate_hz, count)
+    return Source(chunks, metadata.sample_rate_hz, count, metadata.breaks)
 
 
 def _sample_count(recording: Recording, sample_bytes: int) -> int:

@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import IO, Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 CHUNK_SAMPLES = 65536
 # What is held in memory at once may take 8 GiB.
@@ -29,12 +29,21 @@ class AmbiguityError(CaptureError):
 
 
 @dataclass(frozen=True)
+class Break:
+    """A sample that does not continue the one before it, such as `what="a gap of 8 samples"`."""
+
+    sample: int
+    what: str
+
+
+@dataclass(frozen=True)
 class Source:
     """An opened file. Each call of `chunks` reads it from the start."""
 
     chunks: Callable[[], Iterator[Samples]]
     sample_rate_hz: float | None = None
     count: int | None = None  # of the samples, if that is known without reading them
+    breaks: tuple[Break, ...] = ()  # those that the file declares, in order
 
 
 def require(module: str, purpose: str) -> ModuleType:
@@ -106,3 +115,17 @@ def from_parts(real: NDArray[Any], imag: NDArray[Any]) -> Samples:
             if wide.itemsize > 4 and np.isfinite(wide[np.isinf(narrow)]).any():
                 raise CaptureError("holds a value beyond 3.4e38, the range of complex64")
     return samples
+
+
+def as_samples(name: str, values: ArrayLike) -> Samples:
+    """Convert a caller's array, refusing one that would have to be reinterpreted."""
+    array = np.asarray(values)
+    if array.size and array.dtype.kind not in "fc":
+        raise ValueError(
+            f"{name} holds {array.dtype.name} values; it must hold complex samples, I + 1j * Q"
+        )
+    if array.dtype.kind == "f" and array.ndim == 2 and 2 in array.shape:
+        raise ValueError(
+            f"{name} is real with the shape {array.shape}; combine I and Q as I + 1j * Q"
+        )
+    return np.asarray(array, np.complex64)

@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import sigmf
 from gnuradio import declip
+from gnuradio.declip._captures import faults
 
 RATE_HZ = 8e8
 
@@ -198,3 +199,23 @@ def test_flat_memory(record, assert_flat_memory):
 @pytest.mark.parametrize("suffix", [".sigmf", ".sigmf.gz", ".sigmf.zip"])
 def test_flat_memory_in_an_archive(record, assert_flat_memory, suffix):
     assert_flat_memory(lambda samples: pack(record(samples), suffix))
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "warning"),
+    [
+        ({}, {"core:global_index": 4}, None),
+        ({"core:global_index": 90}, {"core:global_index": 94}, None),
+        ({"core:global_index": 90}, {"core:global_index": "soon"}, None),
+        ({}, {"core:global_index": 9}, "a gap of 5 samples"),
+        ({"core:global_index": 90}, {"core:global_index": 92}, "an overlap of 2 samples"),
+        ({"core:frequency": 1e6}, {"core:frequency": 2e6}, "a change of frequency to 2000000 Hz"),
+    ],
+)
+def test_a_break_between_segments_is_found(first, second, warning, tmp_path):
+    segments = [first | {"core:sample_start": 0}, second | {"core:sample_start": 4}]
+    metadata = {"global": {"core:datatype": "cf32_le"}, "captures": segments}
+    (path := tmp_path / "a.sigmf-meta").write_text(json.dumps(metadata))
+    np.ones(8, np.complex64).tofile(tmp_path / "a.sigmf-data")
+    expected = [f"{path} declares {warning} at sample 4"] if warning else []
+    assert faults.declared(declip.open_capture(path)) == expected
