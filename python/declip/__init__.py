@@ -13,6 +13,7 @@ from . import hoc, kernel, meters, mimo, oam
 from ._amplifier_files import load_amplifier, save_amplifier
 from ._array_link import array_ofdm_tx_bc
 from ._captures import Capture, open_capture, read_capture
+from ._errors import JobFailedError
 from ._fitting import AmplifierFit, fit_amplifier
 from ._native import (
     __version__,
@@ -80,6 +81,7 @@ from .oam._unfolded import load_unfolded, save_unfolded, unfolded_model
 __all__ = [
     "AmplifierFit",
     "Capture",
+    "JobFailedError",
     "Recovery",
     "Score",
     "Waveform",

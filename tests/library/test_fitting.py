@@ -1,4 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
+import re
+
 import numpy as np
 import pytest
 from gnuradio import declip
@@ -89,3 +91,78 @@ def test_captures_that_cannot_be_fitted_are_refused(spoil, cause, rng):
     sent = band_limited(rng)
     with pytest.raises(ValueError, match=cause):
         declip.fit_amplifier(sent, spoil(sent))
+
+
+RAPP = declip.rapp(3.0, 2.0)
+
+
+def captures(rng, snr_db=40):
+    sent = band_limited(rng)
+    return sent, reference.amplify(RAPP, sent) + noise(rng, len(sent), 10 ** (-snr_db / 10))
+
+
+def clip_parts(samples, limit):
+    return samples.real.clip(-limit, limit) + 1j * samples.imag.clip(-limit, limit)
+
+
+@pytest.mark.parametrize(
+    "spoil",
+    [
+        lambda x: np.delete(x, np.s_[20_000:20_100]),
+        lambda x: np.delete(x, np.s_[29_000:29_100]),
+        lambda x: np.delete(x, 15_000),
+        lambda x: np.insert(x, 2000, np.zeros(7)),
+        lambda x: np.where(np.arange(len(x)) < 15_000, x, 1.1 * x),
+        lambda x: x * np.exp(1e-5j * np.arange(len(x))),
+    ],
+    ids=["dropped", "dropped late", "one dropped", "inserted", "gain step", "phase drift"],
+)
+def test_an_error_that_changes_along_the_capture_is_refused(spoil, rng):
+    sent, received = captures(rng)
+    with pytest.raises(declip.JobFailedError, match="error changes along the capture"):
+        declip.fit_amplifier(sent, spoil(received), "polynomial")
+
+
+def test_the_place_of_a_dropout_is_named(rng):
+    sent, received = captures(rng)
+    received[9000:9600] = 0
+    failure = declip.fit_amplifier(sent, np.pad(received, (500, 0)), "rapp", strict=False).failure
+    places = re.search(r"between samples ([\d,]+) and ([\d,]+)", failure).groups()
+    assert [int(place.replace(",", "")) for place in places] == pytest.approx(
+        [9500, 10100], abs=256
+    )
+
+
+def test_a_model_that_explains_little_is_refused_and_a_noisy_one_is_not(rng):
+    with pytest.raises(declip.JobFailedError, match="explains little"):
+        declip.fit_amplifier(*captures(rng, snr_db=4), "polynomial")
+    assert declip.fit_amplifier(*captures(rng, snr_db=14), "polynomial").warnings == ()
+
+
+@pytest.mark.parametrize(
+    ("spoil", "warning"),
+    [
+        (lambda x, y: (x, clip_parts(y, 1.2)), "ADC seems to have clipped"),
+        (lambda x, y: (x, np.round(clip_parts(y, 1.1) * 115)), "ADC seems to have clipped"),
+        (lambda x, y: (x, delayed(clip_parts(y, 1), 0.4) * np.exp(0.3j)), "ADC may have clipped"),
+        (lambda x, y: (y, x), "seem to be swapped"),
+    ],
+    ids=["clipped", "8 bits", "clipped and filtered", "swapped"],
+)
+def test_odd_captures_get_a_warning(spoil, warning, rng):
+    with pytest.warns(UserWarning, match=warning):
+        fit = declip.fit_amplifier(*spoil(*captures(rng)), "polynomial")
+    assert len(fit.warnings) == 1
+
+
+@pytest.mark.parametrize("name", AMPLIFIERS)
+def test_good_captures_raise_no_alarm_even_with_the_wrong_kind_of_model(name, rng):
+    truth = AMPLIFIERS[name]
+    levels = (4000, 0.3), (700, 1.3), (5000, 1), (3000, 0.1)
+    bursts = [np.pad(band_limited(rng, length) * size, (0, 1500)) for length, size in levels]
+    for unit in (np.concatenate(bursts), np.tile(band_limited(rng, 1000), 15), noise(rng, 900)):
+        sent = unit * np.sqrt(truth.input_power)
+        clean = reference.amplify(truth, sent)
+        noisy = clean + noise(rng, len(sent), 0.01 * np.var(clean))
+        for received in (clean, noisy, np.round(clean / np.abs(clean).max() * 120)):
+            assert declip.fit_amplifier(sent, received, "polynomial").warnings == ()

@@ -43,6 +43,11 @@ def remove_delay(sent: Samples, received: Samples, delay: float) -> tuple[Sample
     return sent[inner], shifted[inner]
 
 
+def dropped_from_received(delay: float) -> int:
+    """Return how many samples `remove_delay` takes from the start of `received`."""
+    return max(round(delay), 0) + (0 if delay == round(delay) else _RINGING_SAMPLES)
+
+
 def _overlap(sent: Samples, received: Samples, delay: int) -> tuple[Samples, Samples]:
     sent, received = sent[max(-delay, 0) :], received[max(delay, 0) :]
     length = min(len(sent), len(received))

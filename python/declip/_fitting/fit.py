@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Aligns two captures, fits the models and picks one."""
 
+import warnings
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cache
@@ -8,11 +9,13 @@ from functools import cache
 import numpy as np
 from numpy.typing import ArrayLike
 
+from .._captures.source import as_samples
+from .._errors import JobFailedError
 from .._files import fields
 from .._native import amplifier as Amplifier
 from .._types import Samples
 from .._units import from_db, to_db
-from . import alignment, curves, polynomials
+from . import alignment, checks, curves, polynomials
 from .pair import Pair, best_gain
 
 # From the simplest to the most general.
@@ -41,6 +44,8 @@ class AmplifierFit:
         linear_nmse_db: The same for the delay and gain alone.
         fitted_samples, held_out_samples: How many there were of each.
         sent, received: The captures with `removed_delay` taken out.
+        warnings: What was odd about the captures, such as a clipped ADC, each as a sentence.
+        failure: Why the model cannot be trusted, or None. Only `strict=False` returns one.
     """
 
     amplifier: Amplifier
@@ -54,6 +59,8 @@ class AmplifierFit:
     held_out_samples: int
     sent: Samples = field(repr=False)
     received: Samples = field(repr=False)
+    warnings: tuple[str, ...] = ()
+    failure: str | None = None
 
 
 def fit_amplifier(
@@ -64,6 +71,7 @@ def fit_amplifier(
     memory: int = 24,
     max_power: int = 7,
     max_terms: int = 128,
+    strict: bool = True,
 ) -> AmplifierFit:
     """Fit a model to an amplifier's input and output, which may differ in delay and length.
 
@@ -73,16 +81,20 @@ def fit_amplifier(
         memory: The longest lag of "gmp", in samples.
         max_power: The highest power of the envelope in "polynomial" and "gmp".
         max_terms: The most terms that "gmp" may have. A receiver's time grows with them.
+        strict: If False, a model that cannot be trusted is returned, with its `failure`, and
+            `warnings` are not also issued through Python's module of that name.
 
     Raises:
         ValueError: A capture is too short, silent or not finite, or the two do not match.
+        JobFailedError: The model explains little, or its error changes along the capture.
     """
     model = fields.one_of(("auto", *MODELS))("model", model)
     memory = fields.whole_in(0, 128)("memory", memory)
     max_power = fields.whole_in(0, 15)("max_power", max_power)
     max_terms = fields.whole_in(1, 4096)("max_terms", max_terms)
     terms = polynomials.candidate_terms(memory, max_power)
-    margin = polynomials.reach(terms)
+    # The checks look one sample to either side.
+    margin = max(polynomials.reach(terms), 1)
     least = _LEAST_SAMPLES + 2 * margin
     x, y = _checked("sent", sent, least), _checked("received", received, least)
     delay = alignment.find_delay(x, y, least)
@@ -112,23 +124,35 @@ def fit_amplifier(
 
     pair, exact = pairs[model], aligned(delay)
     gain = best_gain(exact.sent[exact.fitted], exact.received[exact.fitted])
+    predicted = fitted[model](pair.sent)
+    nmse_db = to_db(pair.error(predicted, pair.held_out))
+    offset = alignment.dropped_from_received(removed_delay(model))
+    failure = checks.failure(pair, predicted, nmse_db, offset)
+    doubts = checks.warnings(x, y, pair, predicted)
+    if strict:
+        if failure:
+            raise JobFailedError("; ".join([failure, *doubts]))
+        for doubt in doubts:
+            warnings.warn(doubt, stacklevel=2)
     return AmplifierFit(
         amplifier=fitted[model],
         model=model,
         delay=delay,
         removed_delay=removed_delay(model),
         gain=gain,
-        nmse_db=to_db(pair.error(fitted[model](pair.sent), pair.held_out)),
+        nmse_db=nmse_db,
         linear_nmse_db=to_db(exact.error(np.complex64(gain) * exact.sent, exact.held_out)),
         fitted_samples=len(pair.fitted),
         held_out_samples=len(pair.held_out),
         sent=pair.sent,
         received=pair.received,
+        warnings=tuple(doubts),
+        failure=failure,
     )
 
 
 def _checked(name: str, values: ArrayLike, least: int) -> Samples:
-    samples = np.asarray(values, np.complex64).squeeze()
+    samples = as_samples(name, values).squeeze()
     if samples.ndim > 1:
         raise ValueError(f"{name} has the shape {samples.shape}; it must be one row of samples")
     if samples.size < least:

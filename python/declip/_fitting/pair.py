@@ -20,7 +20,9 @@ class Pair:
     """Whole blocks are held out, since the neighbours of a sample would give it away.
 
     Attributes:
-        fitted, held_out: Indices of samples, at least `margin` away from both ends.
+        blocks: Indices of all samples outside the pauses, a row for each block. They are at least
+            `margin` away from both ends.
+        fitted, held_out: Those of `blocks` that serve each purpose.
         input_power: The mean power of `sent`, without its pauses.
         peak: The highest amplitude of `sent` among the fitted samples.
     """
@@ -32,7 +34,7 @@ class Pair:
         blocks = margin + np.arange(count * size, dtype=np.int32).reshape(count, size)
         powers = np.mean(np.abs(sent[blocks]) ** 2, axis=1, dtype=np.float64)
         active = powers > _SILENCE * powers.mean()
-        blocks = blocks[active]
+        self.blocks = blocks = blocks[active]
         if len(blocks) < _HELD_OUT_EVERY:
             raise ValueError("sent is silent nearly throughout, which leaves too little to fit")
         self.input_power = float(powers[active].mean())

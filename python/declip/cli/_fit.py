@@ -4,10 +4,14 @@
 import argparse
 import cmath
 import math
+import sys
 from pathlib import Path
 from typing import Any
 
 from .._amplifier_files import save_amplifier
+from .._captures import faults
+from .._errors import JobFailedError
+from .._files import atomic
 from .._fitting import MODELS, AmplifierFit, fit_amplifier
 from .._native import memory_polynomial
 from .._units import common_sample_rate, to_db
@@ -43,6 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_columns(parser, "--sent-columns", "SENT")
     add_columns(parser, "--received-columns", "RECEIVED")
     add("--plot", type=picture, metavar="FILE", help="draw AM/AM, AM/PM and the spectra")
+    add("--keep", action="store_true", help="write the outputs even if the model is refused")
     add("--json", action="store_true", help="print the report as JSON")
 
 
@@ -55,6 +60,8 @@ def run(arguments: argparse.Namespace) -> int:
     stated = {str(capture.path): capture.sample_rate_hz for capture in captures}
     rate_hz = common_sample_rate(stated | {"--sample-rate-hz": arguments.sample_rate_hz})
     sent, received = (capture.read(arguments.max_samples) for capture in captures)
+    gaps = [gap for each in captures for gap in faults.declared(each, arguments.max_samples)]
+    names = f"{arguments.sent} and {arguments.received}"
     try:
         fit = fit_amplifier(
             sent,
@@ -63,22 +70,31 @@ def run(arguments: argparse.Namespace) -> int:
             memory=arguments.memory,
             max_power=arguments.max_power,
             max_terms=arguments.max_terms,
+            strict=False,
         )
     except ValueError as error:
         limited = arguments.max_samples in (len(sent), len(received))
         hint = f"; read {arguments.max_samples} samples (see --max-samples)" if limited else ""
-        raise ValueError(f"{arguments.sent} and {arguments.received}: {error}{hint}") from None
+        raise ValueError("; ".join([f"{names}: {error}{hint}", *gaps])) from None
 
-    save_amplifier(fit.amplifier, arguments.out, sample_rate_hz=rate_hz)
-    if arguments.plot:
-        from .._plots.amplifier_fit import plot_fit
+    warnings = [*gaps, *fit.warnings]
+    if not fit.failure or arguments.keep:
+        with atomic.together():
+            save_amplifier(fit.amplifier, arguments.out, sample_rate_hz=rate_hz)
+            if arguments.plot:
+                from .._plots.amplifier_fit import plot_fit
 
-        plot_fit(arguments.plot, fit, rate_hz)
+                plot_fit(arguments.plot, fit, rate_hz)
+    report = _report(fit) | {"warnings": warnings, "failure": fit.failure}
     if arguments.json:
-        print_json(_report(fit))
-    else:
-        _print_report(_report(fit))
+        print_json(report)
+    elif not fit.failure or arguments.keep:
+        _print_report(report)
         print("Wrote", " and ".join(map(str, filter(None, (arguments.out, arguments.plot)))))
+    if fit.failure:
+        raise JobFailedError("; ".join([f"{names}: {fit.failure}", *warnings]))
+    for warning in warnings:
+        print(f"declip fit: warning: {warning}", file=sys.stderr)
     return 0
 
 
