@@ -26,6 +26,7 @@ def test_the_example_trains_to_within_the_published_gap(tmp_path):
         ('link = "oam"', "", 'link = "oam"'),
         ("layers = 16", "layers = 0", "layers is 0"),
         ("gamma = 1.5", 'model = "rapp"\nibo_db = 3\nsmoothness = 2', "soft limiter"),
+        ("gamma = 1.5", "gamma = 10", "no distortion to train on"),
         ("[sweep]", "[sweep]\ngamma = [1.5, 2]", "sweep nothing but the noise"),
     ],
 )
@@ -33,3 +34,39 @@ def test_a_scenario_that_cannot_be_trained_is_refused(old, new, cause, tmp_path)
     (tmp_path / "link.toml").write_text(EXAMPLE.replace(old, new))
     assert cause in refusal("train", tmp_path / "link.toml", "--out", tmp_path / "model.json")
     assert not (tmp_path / "model.json").exists()
+
+
+def quick(**training):
+    waveform = {"modes": 8, "oversampling": 2, "constellation": "256qam"}
+    recipe = {"layers": 4, "steps": 150, "batch": 512} | training
+    return {"link": "oam", "waveform": waveform, "amplifier": {"gamma": 1.5}, "training": recipe}
+
+
+@pytest.mark.parametrize(
+    ("training", "cause"),
+    [
+        ({"learning_rate": 1}, "did not converge"),
+        ({"learning_rate": 1e-7}, "did not converge"),
+        ({"steps": 1}, "did not converge"),
+        ({"esn0_range_db": [0, 5]}, "cannot train a model"),
+    ],
+)
+def test_a_training_that_fails_raises(training, cause):
+    with pytest.raises(declip.JobFailedError, match=cause):
+        declip.sim.train(quick(**training))
+
+
+@pytest.mark.parametrize("training", [{}, {"layers": 1}, {"esn0_range_db": [100, 100]}])
+def test_a_short_sound_training_passes(training):
+    assert declip.sim.train(quick(steps=300, **training)).warnings == ()
+
+
+def test_a_training_that_diverges_leaves_the_old_model(tmp_path):
+    recipe = "layers = 4\nsteps = 50\nbatch = 512\nlearning_rate = 1"
+    (tmp_path / "link.toml").write_text(EXAMPLE.replace("layers = 16", recipe))
+    (tmp_path / "model.json").write_text("old")
+    done = declip_command("train", tmp_path / "link.toml", "--out", tmp_path / "model.json")
+    assert (done.returncode, done.stdout) == (1, "")
+    assert "did not converge" in done.stderr.splitlines()[-1]
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["link.toml", "model.json"]
+    assert (tmp_path / "model.json").read_text() == "old"

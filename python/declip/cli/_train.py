@@ -2,8 +2,10 @@
 """Train unfolded CNC for the link in a scenario."""
 
 import argparse
+import sys
 from pathlib import Path
 
+from .._files import atomic
 from ..oam._unfolded import save_unfolded
 from ._common import check_outputs, picture
 from ._progress import progress_bar
@@ -28,10 +30,13 @@ def run(arguments: argparse.Namespace) -> int:
             arguments.scenario,
             lambda done, steps, loss: show(done, steps, f"of {steps:,} steps, loss {loss:.3g}"),
         )
-    save_unfolded(training.model, arguments.out)
     description = repr(training.model).strip("<>").partition(": ")[2]
-    plot_losses(plot, training.losses, training.first_batch_losses, description)
+    with atomic.together():
+        save_unfolded(training.model, arguments.out)
+        plot_losses(plot, training.losses, training.first_batch_losses, description)
     first, *_, last = training.first_batch_losses.values()
     print(f"Trained for {description}; a batch's loss went from {first:.3g} to {last:.3g}")
     print(f"Wrote {arguments.out} and {plot}")
+    for warning in training.warnings:
+        print(f"declip train: warning: {warning}", file=sys.stderr)
     return 0

@@ -2,13 +2,14 @@
 """Trains unfolded CNC with Adam (Kamiya, section IV-B). The kernel gives the gradients."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import _native
+from .._errors import JobFailedError
 from .._types import Samples
 from ._unfolded import unfolded_model
 
@@ -16,10 +17,19 @@ from ._unfolded import unfolded_model
 Parameters = dict[str, Any]
 # Equalised vectors, those that were sent, and the channel that was undone.
 Examples = tuple[Samples, Samples, Any]
+# The first arguments of `unfolded_model`: modes, fft_len, order, ibo_db and noise_variance.
+Link = tuple[int, int, int, float, float]
 THRESHOLD_TIES = ("free", "symmetric", "shared")
 _BOUNDS = {"alpha": (0.05, 5), "beta": (-20, 20), "thresholds": (0.15, 1), "cancellation": (-1, 2)}
 # Single precision has no more, and it keeps the files small.
 _DIGITS = 6
+# The loss is the mean squared error on odd-integer QAM, whose points are 2 apart. Above this, the
+# typical symbol is further from its point than the next point is.
+_HOPELESS_LOSS = 4.0
+# Sound recipes ended at most 3 % above the yardstick's loss, on links of QPSK to 256-QAM.
+_CLOSE_LOSS = 1.15
+# Of the fall in the loss that the yardstick reaches. Adam's first step alone gave 56 %.
+_LEAST_PROGRESS = 2 / 3
 
 
 @dataclass(frozen=True)
@@ -73,7 +83,7 @@ class _GradientLimiter:
 
 
 def train_layers(
-    link: tuple[int, int, int, float, float],
+    link: Link,
     recipe: Recipe,
     draw: Callable[[int], Examples],
     progress: Callable[[int, float], None] | None = None,
@@ -81,20 +91,10 @@ def train_layers(
     """Return the model, the loss at each step, and the first batch's loss after some of them.
 
     Args:
-        link: The first arguments of `unfolded_model`.
         draw: Gives that many fresh vectors.
         progress: Is told the steps done and the last loss.
     """
-    modes, _, order, ibo_db, _ = link
-    alpha = _native.soft_limiter(ibo_db).bussgang_gain().real
-    boundaries = (1 << order.bit_length() // 2) - 1
-    values: Parameters = {
-        "alpha": np.full(recipe.layers, alpha),
-        "beta": np.full((recipe.layers, modes), 1 / alpha),
-        "thresholds": np.full((recipe.layers, boundaries), 0.5),
-        "cancellation": np.full(recipe.layers, 0.4),
-    }
-    recipe.constrain(values)
+    values = _untrained(link, recipe)
     means, squares = ({name: 0 * value for name, value in values.items()} for _ in range(2))
     limiter = _GradientLimiter()
     losses = np.empty(recipe.steps)
@@ -104,6 +104,11 @@ def train_layers(
     for step in range(1, recipe.steps + 1):
         batch = draw(recipe.batch) if step > 1 else first
         losses[step - 1], gradient = unfolded_model(*link, **values).gradient(*batch)
+        if not all(np.isfinite(each).all() for each in (losses[step - 1], *gradient.values())):
+            raise JobFailedError(
+                f"the training did not converge: at step {step:,} the loss or its gradient is not "
+                "finite. Lower training.learning_rate, or check the channel and the noise"
+            )
         recipe.tie_gradient(values, gradient)
         limiter.limit(gradient)
         rate = recipe.learning_rate * np.cos(np.pi / 2 * (step - 1) / recipe.steps) ** 2
@@ -119,3 +124,62 @@ def train_layers(
             progress(step, losses[step - 1])
     rounded: Parameters = {name: value.round(_DIGITS) for name, value in values.items()}
     return unfolded_model(*link, **rounded), losses, checks
+
+
+def review(
+    link: Link, recipe: Recipe, draw: Callable[[int], Examples], model: unfolded_model
+) -> list[str]:
+    """Judge a trained model on fresh vectors, and return any warnings.
+
+    The learning rate falls to zero, so every training's loss flattens, converged or not. The
+    yardstick is therefore a second, short training with a recipe that is known to work.
+
+    Raises:
+        JobFailedError: The training did not converge, or the link's vectors cannot train it.
+    """
+    short = replace(recipe, steps=100, batch=2048, learning_rate=0.01)
+    batches = [draw(1024) for _ in range(16)]
+
+    def loss(network: unfolded_model) -> float:
+        return float(np.mean([network.gradient(*batch)[0] for batch in batches]))
+
+    untrained = loss(unfolded_model(*link, **_untrained(link, recipe)))
+    yardstick, trained = loss(train_layers(link, short, draw)[0]), loss(model)
+    reachable = min(untrained, yardstick)
+    # QPSK's points have an energy of 2, so its loss is held to half of that.
+    hopeless, least = min(_HOPELESS_LOSS, (link[2] - 1) / 3), min(reachable, trained)
+    if least >= hopeless and recipe.layers < 8:
+        # A network of few layers has a high loss on a good link too.
+        least = loss(train_layers(link, replace(short, layers=8), draw)[0])
+    if not least < hopeless:
+        raise JobFailedError(
+            f"this link cannot train a model: most decisions stay wrong, at a loss of {least:.3g}. "
+            "Raise training.esn0_range_db or amplifier.gamma, or use a smaller constellation"
+        )
+    # A loss of 0.001 is one symbol error in 4,000.
+    if trained <= _CLOSE_LOSS * reachable + 0.001:
+        return []
+    losses = (
+        f"on fresh vectors its loss is {trained:.3g}, against {untrained:.3g} untrained and "
+        f"{yardstick:.3g} after a short standard training"
+    )
+    if not untrained - trained >= _LEAST_PROGRESS * (untrained - reachable):
+        advice = "Lower" if trained > untrained else "Raise training.steps or batch, or change"
+        raise JobFailedError(
+            f"the training did not converge: {losses}. {advice} training.learning_rate"
+        )
+    return [f"the training stopped short: {losses}. Raise training.steps or batch"]
+
+
+def _untrained(link: Link, recipe: Recipe) -> Parameters:
+    modes, _, order, ibo_db, _ = link
+    alpha = _native.soft_limiter(ibo_db).bussgang_gain().real
+    boundaries = (1 << order.bit_length() // 2) - 1
+    values: Parameters = {
+        "alpha": np.full(recipe.layers, alpha),
+        "beta": np.full((recipe.layers, modes), 1 / alpha),
+        "thresholds": np.full((recipe.layers, boundaries), 0.5),
+        "cancellation": np.full(recipe.layers, 0.4),
+    }
+    recipe.constrain(values)
+    return values

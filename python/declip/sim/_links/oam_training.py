@@ -14,7 +14,7 @@ from ... import theory
 from ..._files import fields
 from ..._native import soft_limiter
 from ..._units import from_db
-from ...oam._training import THRESHOLD_TIES, Examples, Recipe, train_layers
+from ...oam._training import THRESHOLD_TIES, Examples, Recipe, review, train_layers
 from ...oam._unfolded import unfolded_model
 from .base import is_qam
 
@@ -85,9 +85,15 @@ def settings_of(link: OamLink, seed: int, layers: int) -> dict[str, Any]:
 
 
 def train(
-    link: OamLink, seed: int, progress: Callable[[int, float], None] | None = None
+    link: OamLink,
+    seed: int,
+    progress: Callable[[int, float], None] | None = None,
+    warnings: list[str] | None = None,
 ) -> tuple[unfolded_model, NDArray[np.float64], dict[int, float]]:
-    """Train on a link that was made from `settings_of`. Return what `train_layers` does."""
+    """Train on a link that was made from `settings_of`. Return what `train_layers` does.
+
+    Given a list for its `warnings`, `review` judges the result, and may refuse it.
+    """
     require_trainable(link)
     assert isinstance(link.amplifier, soft_limiter)
     rng = np.random.Generator(np.random.PCG64([seed, _STREAM]))
@@ -103,6 +109,8 @@ def train(
     noise = float(f"{link.signal_power / from_db((low + high) / 2) * np.mean(1 / powers):.4g}")
     shape = link.modes, link.grid.fft_len, len(link.points), link.amplifier.ibo_db, noise
     model, losses, checks = train_layers(shape, link.training.recipe, draw, progress)
+    if warnings is not None:
+        warnings += review(shape, link.training.recipe, draw, model)
     model.scenario = settings_of(link, seed, model.layers)
     model.scenario["training"]["esn0_range_db"] = [low, high]
     return model, losses, checks
