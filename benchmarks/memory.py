@@ -44,7 +44,8 @@ def _recover(samples: int) -> None:
         for _ in range(samples >> 16):
             capture.write(gaussian(1 << 16).tobytes())
         capture.flush()
-        declip.recover(declip.open_capture(capture.name), _waveform(), declip.soft_limiter(0.0))
+        noise = declip.open_capture(capture.name)
+        declip.recover(noise, _waveform(), declip.soft_limiter(0.0), strict=False)
 
 
 def streams() -> Iterator[Result]:

@@ -9,16 +9,17 @@ from gnuradio import declip
 
 from support import reference
 from support.command import declip_command, is_picture, refusal, report
+from support.paths import ROOT
 from support.signals import AMPLIFIERS, centred_grid, error_db, noise, random_symbols
 
 WAVEFORM = 'sample_rate = 1e6\nfft_len = 512\ncarriers = [[-100, 99]]\nconstellation = "64qam"\n'
 RECOVER = ("--waveform", "waveform.toml", "--amplifier", "model.json")
 
 
-def save_sigmf(name, samples, rate_hz=1e6):
+def save_sigmf(name, samples, rate_hz=1e6, segments=()):
     samples.tofile(f"{name}.sigmf-data")
     fields = {"core:datatype": "cf32_le", "core:sample_rate": rate_hz, "core:version": "1.0.0"}
-    metadata = {"global": fields, "captures": [], "annotations": []}
+    metadata = {"global": fields, "captures": list(segments), "annotations": []}
     Path(f"{name}.sigmf-meta").write_text(json.dumps(metadata))
 
 
@@ -140,3 +141,72 @@ def test_a_partial_last_symbol_gets_a_warning(link):
     done = declip_command("recover", "received.cf32", *RECOVER)
     assert (done.returncode, done.stdout.split()[0]) == (0, "39")
     assert "the last 500 samples" in done.stderr
+
+
+def folder_content():
+    return {path: path.read_bytes() for path in Path().iterdir()}
+
+
+def test_a_capture_in_adc_counts_has_its_gain_reported(link):
+    np.save("counts", np.round(2000 * link[2]))
+    result = report("recover", "counts.npy", *RECOVER, "--reference", "sent.cf32")
+    assert result["gain_db"] == pytest.approx(20 * np.log10(2000), abs=0.1)
+    assert (result["after"]["bit_errors"], result["failure"]) == (0, None)
+
+
+@pytest.mark.parametrize(
+    ("command", "cause"),
+    [
+        ("fit sent.cf32 gap.cf32 --model rapp --out model.json", "changes along the capture"),
+        (f"recover gap.cf32 {' '.join(RECOVER)} --symbols-out received.cf32", "than chance"),
+    ],
+    ids=["fit", "recover"],
+)
+def test_a_result_that_cannot_be_trusted_is_written_only_on_request(command, cause, link):
+    np.delete(link[2], np.s_[15_000:15_100]).tofile("gap.cf32")
+    before, words = folder_content(), [*command.split(), "--plot", "plot.png"]
+    done = declip_command(*words, "--json")
+    assert (done.returncode, len(done.stderr.splitlines())) == (1, 1)
+    assert cause in done.stderr
+    assert cause in json.loads(done.stdout)["failure"]
+    assert folder_content() == before
+
+    assert declip_command(*words, "--keep").returncode == 1
+    assert is_picture("plot.png")
+    assert Path(words[-3]).read_bytes() != before[Path(words[-3])]
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "fit sent.cf32 received.cf32 --model rapp --out model.json",
+        f"recover received.cf32 {' '.join(RECOVER)} --symbols-out sent.cf32",
+        "train link.toml --out model.json",
+    ],
+    ids=lambda command: command.split()[0],
+)
+def test_no_output_changes_if_the_plot_cannot_be_written(command, link):
+    scenario = (ROOT / "examples/scenarios/uca8-256qam.toml").read_text()
+    Path("link.toml").write_text(scenario.replace("layers = 16", "layers = 2\nsteps = 100"))
+    before = folder_content()
+    Path("full.png").symlink_to("/dev/full")
+    done = declip_command(*command.split(), "--plot", "full.png")
+    assert done.returncode != 0
+    assert "full.png: No space left" in done.stderr
+    Path("full.png").unlink()
+    assert folder_content() == before
+
+
+def test_a_gap_that_sigmf_declares_gets_a_warning(link):
+    indices = (0, 7000), (5120, 12_120), (10_240, 17_752)
+    segments = [{"core:sample_start": at, "core:global_index": index} for at, index in indices]
+    save_sigmf("gap", link[2], segments=segments)
+    fit = "fit", "sent.cf32", "gap.sigmf-meta", "--model", "rapp", "--out", "other.json"
+    for command in (fit, ("recover", "gap.sigmf-meta", *RECOVER)):
+        done = declip_command(*command)
+        assert done.returncode == 0
+        assert done.stderr == (
+            f"declip {command[0]}: warning: gap.sigmf-meta declares a gap of 512 samples at "
+            "sample 10,240\n"
+        )
+    assert report(*fit, "--max-samples", 10_000)["warnings"] == []

@@ -13,7 +13,7 @@ from support.signals import error_db
 def fit(name, tmp_path):
     folder, model = shared(f"data/pa/{name}"), tmp_path / "model.json"
     captures = folder / "calibration_sent.csv", folder / "calibration_received.csv"
-    report("fit", *captures, "--out", model)
+    assert report("fit", *captures, "--out", model)["warnings"] == []
     return folder, model
 
 
@@ -32,6 +32,14 @@ def test_recovery(name, bits, errors_before, evm_before_db, evm_after_db, tmp_pa
     assert result["before"]["evm_db"] == pytest.approx(evm_before_db, abs=0.5)
     assert result["after"]["bit_errors"] == 0
     assert result["after"]["evm_db"] <= evm_after_db
+    assert result["warnings"] == []
+
+    sent, received = (declip.read_capture(folder / f"test_{x}.csv") for x in ("sent", "received"))
+    link = declip.load_waveform(folder / "waveform.toml"), declip.load_amplifier(model)
+    in_counts = declip.recover(np.pad(1000j * received, (9, 0)), *link, reference=sent)
+    assert in_counts.after.bit_errors == 0
+    assert in_counts.after.evm_db <= evm_after_db
+    assert (in_counts.gain_db, in_counts.phase_deg) == pytest.approx((60, 90), abs=0.5)
 
 
 def test_the_model_of_a_doherty_amplifier_predicts_and_stays_bounded(tmp_path):

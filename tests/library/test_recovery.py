@@ -73,7 +73,7 @@ def test_a_fraction_of_a_sample_is_found_without_the_reference(delay, symbols, r
 
 
 def test_no_delay_is_found_in_noise(rng):
-    assert declip.recover(noise(rng, 20_000), WAVEFORM, MODEL).delay == 0
+    assert declip.recover(noise(rng, 20_000), WAVEFORM, MODEL, strict=False).delay == 0
 
 
 def test_lost_symbols_are_counted_and_not_scored(sent, received):
@@ -89,6 +89,9 @@ def test_captures_that_cannot_be_scored_are_refused(sent, received, rng):
         (0 * received, {}, "every symbol is silent"),
         (received, {"reference": sent[:5000]}, "the reference is cut short"),
         (received, {"reference": noise(rng, len(sent))}, "does not match the waveform"),
+        (received[:0], {}, "cut short: it has 0 samples"),
+        (np.ones(5000, np.int16), {}, "received holds int16 values"),
+        (np.ones((5000, 2)), {}, "combine I and Q"),
         (received, {"delay": np.nan}, "delay is nan"),
     ):
         with pytest.raises(ValueError, match=cause):

@@ -1,13 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Hands out the samples of a capture or an array in pieces of any size."""
 
+import copy
 from collections.abc import Iterator
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .._captures import Capture
+from .._captures.source import as_samples, from_parts
 from .._types import Samples
+
+# How far past the first signal the symbols for acquisition are looked for.
+_HEAD_SAMPLES = 1 << 19
 
 
 class SampleReader:
@@ -18,12 +23,14 @@ class SampleReader:
         position: How many samples have been handed out.
     """
 
-    def __init__(self, samples: Capture | ArrayLike, name: str) -> None:
+    def __init__(self, samples: Capture | ArrayLike, name: str, swap_iq: bool = False) -> None:
         self._chunks: Iterator[Samples]
         if isinstance(samples, Capture):
             self.name, self._chunks = str(samples.path), samples.chunks()
         else:
-            self.name, self._chunks = name, iter([np.asarray(samples, np.complex64).ravel()])
+            self.name, self._chunks = name, iter([as_samples(name, samples).ravel()])
+        if swap_iq:
+            self._chunks = map(_swap_iq, self._chunks)
         self._rest: Samples = np.empty(0, np.complex64)
         self.position = 0
 
@@ -50,3 +57,63 @@ class SampleReader:
         while count > 0 and (taken := len(self.take(min(count, 1 << 16)))):
             count -= taken
         self.position = 0
+
+
+class Head:
+    """The first samples of a capture that are not silence, held in memory.
+
+    Attributes:
+        name: What to call the capture in a message.
+        samples: Those that are held. Zeros stand for any before the capture's start.
+    """
+
+    def __init__(self, reader: SampleReader, start: int, symbol_len: int) -> None:
+        """Read from about `start`, the sample at which the first symbol is thought to begin.
+
+        Raises:
+            ValueError: The capture ends within that symbol.
+        """
+        self.name, self._symbol_len = reader.name, symbol_len
+        # Two symbols of margin let the timing move either way.
+        margin, length = 2 * symbol_len, max(_HEAD_SAMPLES, 8 * symbol_len)
+        self._offset = start - margin
+        reader.skip(self._offset)
+        if (count := len(reader.peek(margin + symbol_len)) - margin) < symbol_len:
+            raise ValueError(
+                f"{self.name}: cut short: it has {max(count, 0)} samples, and one symbol takes "
+                f"{symbol_len}"
+            )
+        while len(samples := reader.peek(length)) == length:
+            is_signal = np.isfinite(samples) & (samples != 0)
+            silence = int(is_signal.argmax()) if is_signal.any() else length
+            if silence <= 2 * margin:
+                break
+            self._offset += len(reader.take(silence - margin))
+        self.samples = samples
+
+    def symbols(self, start: int) -> tuple[int, Samples]:
+        """Return the number of the first whole symbol held, and the samples of all that are.
+
+        Symbol 0 starts at the capture's sample `start`.
+        """
+        first = max(-((start - self._offset) // self._symbol_len), 0)
+        samples = self.samples[start + first * self._symbol_len - self._offset :]
+        return first, samples[: len(samples) - len(samples) % self._symbol_len]
+
+    def swapped(self) -> "Head":
+        """Return the same samples with I and Q exchanged."""
+        other = copy.copy(self)
+        other.samples = _swap_iq(self.samples)
+        return other
+
+    def shifted(self, cycles: float) -> "Head":
+        """Return the same samples moved up in frequency, by so many cycles a sample."""
+        other = copy.copy(self)
+        carrier = np.exp(2j * np.pi * cycles * np.arange(len(self.samples)))
+        with np.errstate(invalid="ignore"):
+            other.samples = (self.samples * carrier).astype(np.complex64)
+        return other
+
+
+def _swap_iq(samples: Samples) -> Samples:
+    return from_parts(samples.imag, samples.real)

@@ -2,15 +2,19 @@
 """EVM and bit errors of soft symbols, summed as they stream by."""
 
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .. import kernel
+from .._captures import Capture
 from .._native import polynomial_amplifier
-from .._types import Constellation, Samples
+from .._types import Samples
 from .._units import energy, to_db
 from .._waveform import Waveform, all_carriers
+from .acquisition import Sent
+from .lock import point_spacing
 from .reader import SampleReader
 
 _POINTS_KEPT = 100_000
@@ -39,7 +43,7 @@ class Tally:
         self._mapper = kernel.symbol_mapper(waveform.grid, waveform.constellation)
         self._data = np.array(waveform.grid.data_positions)
         self._points: Samples = np.empty(0, np.complex64)
-        self._error = self._power = 0.0
+        self._error = self._power = self._nearest_error = self._nearest_power = 0.0
         self._bit_errors: int | None = None
         self.bits = 0
 
@@ -49,10 +53,15 @@ class Tally:
         self.bits += len(bits)
         if sent_bits is not None:
             self._bit_errors = (self._bit_errors or 0) + int(np.count_nonzero(bits != sent_bits))
-        ideal = self._mapper.map(bits if sent_bits is None else sent_bits)[:, self._data]
-        data = symbols[:, self._data]
-        self._error += energy(data - ideal)
-        self._power += energy(ideal)
+        data, nearest = symbols[:, self._data], self._mapper.map(bits)[:, self._data]
+        error, power = energy(data - nearest), energy(nearest)
+        self._nearest_error += error
+        self._nearest_power += power
+        if sent_bits is not None:
+            sent = self._mapper.map(sent_bits)[:, self._data]
+            error, power = energy(data - sent), energy(sent)
+        self._error += error
+        self._power += power
         if (room := _POINTS_KEPT - len(self._points)) > 0:
             self._points = np.concatenate([self._points, data.ravel()[:room]])
 
@@ -60,12 +69,16 @@ class Tally:
         """Return the result so far."""
         return Score(to_db(self._error / self._power), self._bit_errors, self._points)
 
+    def nearest_evm_db(self) -> float:
+        """Return the EVM against the nearest points, with or without a reference."""
+        return to_db(self._nearest_error / self._nearest_power)
+
 
 class Reference:
     """Finds the bits in the samples that were sent. They may have any scale."""
 
-    def __init__(self, samples: SampleReader, waveform: Waveform) -> None:
-        self._samples = samples
+    def __init__(self, samples: Capture | ArrayLike, waveform: Waveform) -> None:
+        self._samples = SampleReader(samples, "reference")
         self._waveform = waveform
         grid, constellation = waveform.grid, waveform.constellation
         self._demodulator = kernel.ofdm_demodulator(grid, waveform.cp_len)
@@ -76,9 +89,9 @@ class Reference:
         self._mapper = kernel.symbol_mapper(grid, constellation)
         self._tally = Tally(waveform)
 
-    def bits(self, symbols: int, wanted: NDArray[np.bool_]) -> NDArray[np.uint8]:
-        """Read the next symbols, and return the bits of the `wanted` ones."""
-        length = self._waveform.symbol_len
+    def read(self, wanted: NDArray[np.bool_]) -> tuple[NDArray[np.uint8], Samples]:
+        """Read a symbol for each flag, and return the bits and the points of the `wanted` ones."""
+        symbols, length = len(wanted), self._waveform.symbol_len
         samples = self._samples.take(symbols * length)
         if len(samples) < symbols * length:
             raise ValueError(
@@ -89,7 +102,7 @@ class Reference:
             raise ValueError(f"{self._samples.name}: the reference holds NaN or infinity")
         points = self._scaler.process(self._demodulator.process(samples)[wanted])
         self._tally.add(points, None)
-        return self._mapper.demap(points)
+        return self._mapper.demap(points), points
 
     def check(self) -> None:
         """Refuse a reference whose points lie so far off that its bits are in doubt."""
@@ -104,7 +117,20 @@ class Reference:
             )
 
 
-def point_spacing(constellation: Constellation) -> float:
-    """Return the distance between neighbouring points."""
-    points = np.array(constellation.points())
-    return float(np.sort(np.abs(points - points[0]))[1])
+def sent_carriers(reference: Capture | ArrayLike, waveform: Waveform) -> Sent:
+    """Make the function that looks up symbols in a reference. Those that it lacks are zeros."""
+    length = waveform.symbol_len
+    demodulator = kernel.ofdm_demodulator(waveform.grid, waveform.cp_len)
+
+    @lru_cache(2)
+    def rows(first: int, count: int) -> Samples:
+        reader = SampleReader(reference, "reference")
+        reader.skip(first * length)
+        samples = np.nan_to_num(reader.take(count * length), posinf=0, neginf=0)
+        return demodulator.process(np.pad(samples, (0, count * length - len(samples))))
+
+    def look_up(numbers: NDArray[np.intp]) -> Samples:
+        first, last = int(numbers[0]), int(numbers[-1])
+        return np.take(rows(first, last - first + 1), numbers - first, axis=0)
+
+    return look_up

@@ -1,68 +1,111 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Finds the fraction of a sample by which a capture is late, from its first symbols."""
+"""Estimates where a capture's symbols start, without decisions.
 
-from collections.abc import Callable
+A constellation that repeats after 1 / M of a turn has a mean M-th power that is not zero, whatever
+the data. A delay of t samples and a phase p turn the M-th power of the carrier at frequency f by
+M (p - 2 pi f t), so a transform over the carriers has a peak at M t, with the phase M p. A
+transform over the symbols shows a frequency offset in the same way.
+"""
+
+import cmath
+import math
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import kernel
-from .._native import amplifier as Amplifier
 from .._types import Samples
-from .._waveform import Waveform, signed_carriers
-from .reader import SampleReader
-from .scoring import point_spacing
+from .._units import energy
+from .lock import Slicer
+from .probe import Alignment, Probe
 
-_VALUES = 4096
-_REACH = 0.6  # Samples, either way.
-_REFINEMENTS = 5
-
-
-def cycles_per_sample(waveform: Waveform) -> NDArray[np.float64]:
-    """Return the frequency of each carrier."""
-    grid = waveform.grid
-    return np.asarray(signed_carriers(grid.carriers, grid.fft_len) / grid.fft_len)
+# The transform is this many times finer than the width of its peak.
+_INTERPOLATION = 16
+_LONGEST_TRANSFORM = 1 << 20
 
 
-def residual_delay(
-    samples: SampleReader, waveform: Waveform, amplifier: Amplifier, channel: Samples
-) -> float:
-    """Return the further delay with which the symbols sit closest to the constellation.
+@dataclass(frozen=True)
+class Peak:
+    """A peak that stands out of the noise. Its height is at most 1, and its phase in radians."""
 
-    It is 0 unless they then clearly sit on it, and better than chance would explain.
-    """
-    grid, length = waveform.grid, waveform.symbol_len
-    head = samples.peek(-(-_VALUES // len(grid)) * length)
-    demodulator = kernel.ofdm_demodulator(grid, waveform.cp_len, 1, amplifier.input_power)
-    rows = demodulator.process(head[: len(head) - len(head) % length])
-    rows = rows[rows.any(1) & np.isfinite(rows).all(1)]
-    cycles, spacing = cycles_per_sample(waveform), point_spacing(waveform.constellation)
-    if len(rows) == 0 or len(grid) == 1:
-        return 0.0
-    ranges = waveform.weight_ranges
-    receiver = kernel.cnc_receiver(grid, waveform.constellation, amplifier, 4, weight_ranges=ranges)
-    mapper, data = kernel.symbol_mapper(grid, waveform.constellation), grid.data_positions
-
-    def error(delay: float) -> float:
-        soft = receiver.process(rows, channel * np.exp(-2j * np.pi * cycles * delay))
-        miss = (soft - mapper.map(mapper.demap(soft)))[:, data]
-        return float(np.nan_to_num(np.mean(np.abs(miss) ** 2, dtype=np.float64), nan=np.inf))
-
-    # Symbols that have nothing to do with the points give spacing^2 / 6.
-    locked, as_given = spacing**2 / 12, error(0)
-    # One step moves a typical point by a third of the way to its neighbour.
-    step = float(np.clip(spacing / (6 * np.pi * np.sqrt(np.mean(cycles**2))), 0.005, 0.1))
-    reach = 2 * step if as_given < locked else _REACH
-    delay = _minimum(error, reach, step)
-    least = error(delay)
-    gain = as_given / max(least, 1e-12) - 1
-    return delay if least < locked and gain > max(0.02, 20 / rows.size) else 0.0
+    height: float
+    place: float
+    phase: float
 
 
-def _minimum(function: Callable[[float], float], reach: float, step: float) -> float:
-    count = round(reach / step)
-    best = min((k * step for k in range(-count, count + 1)), key=function)
-    for _ in range(_REFINEMENTS):
-        step /= 2
-        best = min((best, best - step, best + step), key=function)
-    return best
+def blind_timing(probe: Probe, given: Alignment) -> Alignment | None:
+    """Return the delay and the phase, or None if no peak stands out."""
+    fft_len, symbol_len = probe.waveform.grid.fft_len, probe.waveform.symbol_len
+    # A window that straddles two symbols may show no peak, so others are tried.
+    first = _peak(probe, given.start)
+    shifts = () if first else (symbol_len // 4, symbol_len // 2, 3 * symbol_len // 4)
+    peaks = [first, *(_peak(probe, given.start + shift) for shift in shifts)]
+    if not any(peaks):
+        return None
+    strength, found = max(filter(None, peaks), key=lambda peak: peak[0])
+    # Delays that differ by fft_len / M give the same peak. At the true one, the demodulator's
+    # window holds the least of the neighbouring symbols, and the peak is strongest.
+    period, nearest = fft_len / probe.slicer.symmetry, found.delay
+    turns = math.ceil(symbol_len / 2 / period)
+    for turn in sorted(range(-turns, turns + 1), key=abs):
+        delay = given.delay + math.remainder(nearest + turn * period - given.delay, symbol_len)
+        # A symbol that began well before the capture is of no use, so take the next one.
+        delay += symbol_len if delay < -symbol_len / 8 else 0
+        if first and abs(delay - given.start) < 1:
+            continue
+        other = _peak(probe, round(delay))
+        if other and abs(other[1].delay - delay) < 2 and other[0] > (1.1 if turn else 0) * strength:
+            strength, found = other
+    return found
+
+
+def _peak(probe: Probe, start: int) -> tuple[float, Alignment] | None:
+    """Return the peak's height and the alignment that it shows, for symbols read from `start`."""
+    rows = probe.equalise(probe.symbols(start)[1], Alignment(start, start))
+    if (peak := delay_peak(probe, rows)) is None:
+        return None
+    return peak.height, Alignment(start, start + peak.place, phase=peak.phase)
+
+
+def delay_peak(probe: Probe, equalised: Samples) -> Peak | None:
+    """Return the peak whose place is the delay of some symbols, in samples."""
+    slicer = probe.slicer
+    peak = _strongest(_raised(slicer, equalised).T, slicer.carriers, slicer.symmetry)
+    return peak and replace(peak, place=-peak.place * probe.waveform.grid.fft_len)
+
+
+def rotation_peak(probe: Probe, alignment: Alignment) -> Peak | None:
+    """Return the peak whose place is the rotation from one symbol to the next, in turns."""
+    numbers, rows = probe.symbols(alignment.start)
+    raised = _raised(probe.slicer, probe.equalise(rows, alignment))
+    return _strongest(raised, numbers, probe.slicer.symmetry)
+
+
+def _raised(slicer: Slicer, equalised: Samples) -> NDArray[np.complex128]:
+    """Return the M-th powers of the data carriers, each range at unit power, with a mean that is
+    real and positive when the symbols are aligned."""
+    raised = np.zeros(equalised.shape, complex)
+    for positions in slicer.ranges:
+        values = equalised[:, positions].astype(complex)
+        sizes = np.sqrt(np.mean(np.abs(values) ** 2, axis=1, keepdims=True))
+        raised[:, positions] = (values / (sizes + 1e-30)) ** slicer.symmetry
+    return np.asarray(raised * np.exp(-1j * np.angle(np.mean(slicer.points**slicer.symmetry))))
+
+
+def _strongest(raised: NDArray[Any], indices: NDArray[Any], order: int) -> Peak | None:
+    """Transform along the rows, which lie at `indices`. The place is in turns for each index."""
+    if len(indices) < 2:
+        return None
+    span = int(np.ptp(indices)) + 1
+    length = max(min(1 << (_INTERPOLATION * span).bit_length(), _LONGEST_TRANSFORM), span)
+    series = np.zeros(length, complex)
+    series[indices % length] = raised.sum(axis=1)
+    sums, turns = np.fft.fft(series), np.fft.fftfreq(length, 1.0)
+    # Evenly spaced indices repeat the peak. The slight tilt picks the repeat nearest to zero.
+    best = np.argmax(np.abs(sums) * (1 - 0.1 * np.abs(turns)))
+    # In noise each of `span` independent powers is exponential, so a few captures in 100 pass this.
+    if abs(sums[best]) ** 2 <= (math.log(span) + 4) * energy(raised):
+        return None
+    height = float(abs(sums[best]) / np.abs(raised).sum())
+    return Peak(height, float(turns[best]) / order, cmath.phase(sums[best]) / order)

@@ -8,6 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from .._amplifier_files import load_with_sample_rate
+from .._captures import faults
+from .._errors import JobFailedError
 from .._files import atomic
 from .._ofdm_link import RECEIVERS
 from .._recovery import Recovery, Score, recover
@@ -30,9 +32,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--iterations", type=in_range(0, 10000), default=8, help="cancellations (default: 8)")
     add("--threads", type=in_range(1, 256), default=1, help="of the receiver (default: 1)")
     add("--delay", type=float, default=0.0, help="the sample at which the first symbol starts")
-    add("--gain-db", type=float, default=0.0, help="of RECEIVED over the model's output")
+    add("--gain-db", type=float, help="of RECEIVED over the model's output (default: find it)")
+    add("--swap-iq", action="store_true", help="exchange I and Q in RECEIVED")
     add("--symbols-out", type=Path, metavar="F.cf32", help="write the soft symbols as complex64")
     add("--plot", type=picture, metavar="FILE", help="draw both constellations")
+    add("--keep", action="store_true", help="write the outputs even if they cannot be trusted")
     add("--json", action="store_true", help="print the report as JSON")
 
 
@@ -49,40 +53,59 @@ def run(arguments: argparse.Namespace) -> int:
         others = stated_rates(waveform, received, reference)
         common_sample_rate({str(arguments.amplifier): model_rate_hz} | others)
 
-    with ExitStack() as files:
-        path = arguments.symbols_out
-        out = files.enter_context(atomic.replacing(path)) if path else None
-        result = recover(
-            received,
-            waveform,
-            amplifier,
-            reference=reference,
-            method=arguments.method,
-            iterations=arguments.iterations,
-            threads=arguments.threads,
-            delay=arguments.delay,
-            gain_db=arguments.gain_db,
-            on_symbols=(lambda rows: out.write(rows.astype("<c8").tobytes())) if out else None,
-        )
+    with atomic.together():
+        with ExitStack() as files:
+            path = arguments.symbols_out
+            out = files.enter_context(atomic.replacing(path)) if path else None
+            result = recover(
+                received,
+                waveform,
+                amplifier,
+                reference=reference,
+                method=arguments.method,
+                iterations=arguments.iterations,
+                threads=arguments.threads,
+                delay=arguments.delay,
+                gain_db=arguments.gain_db,
+                on_symbols=(lambda rows: out.write(rows.astype("<c8").tobytes())) if out else None,
+                swap_iq=arguments.swap_iq,
+                strict=False,
+            )
+        causes = [f"{received.path}: {result.failure}", *faults.declared(received)]
+        if result.failure and not arguments.keep:
+            if arguments.json:
+                print_json(_report(result))
+            raise JobFailedError("; ".join(causes))
+        if arguments.plot:
+            from .._plots.constellations import plot_constellations
 
-    scores = {"Before": result.before, "After": result.after}
-    if arguments.plot:
-        from .._plots.constellations import plot_constellations
+            clouds = {f"{name}: {_summary(score)}": score.points for name, score in _scores(result)}
+            plot_constellations(arguments.plot, received.path.name, clouds, waveform.constellation)
 
-        clouds = {f"{name}: {_summary(score)}": score.points for name, score in scores.items()}
-        plot_constellations(arguments.plot, received.path.name, clouds, waveform.constellation)
     if arguments.json:
         print_json(_report(result))
     else:
-        against = "" if reference else "; EVM is against the nearest points"
-        print(f"{result.symbols:,} symbols, {result.bits:,} bits{against}")
-        if result.delay != arguments.delay:
-            print(f"Found a delay of {result.delay:.3f} samples")
-        for name, score in scores.items():
-            print(f"{name + ' cancellation:':21}{_summary(score)}")
-    for warning in _warnings(result):
+        _print_report(result, arguments)
+    if result.failure:
+        raise JobFailedError("; ".join(causes))
+    for warning in result.warnings:
         print(f"declip recover: warning: {warning}", file=sys.stderr)
     return 0
+
+
+def _scores(result: Recovery) -> list[tuple[str, Score]]:
+    return [("Before", result.before), ("After", result.after)]
+
+
+def _print_report(result: Recovery, arguments: argparse.Namespace) -> None:
+    against = "" if arguments.reference else "; EVM is against the nearest points"
+    print(f"{result.symbols:,} symbols, {result.bits:,} bits{against}")
+    if result.delay != arguments.delay:
+        print(f"Found a delay of {result.delay:.3f} samples")
+    if result.gain_db != (arguments.gain_db or 0):
+        print(f"Found a gain of {result.gain_db:.2f} dB over the model's output")
+    for name, score in _scores(result):
+        print(f"{name + ' cancellation:':21}{_summary(score)}")
 
 
 def _summary(score: Score) -> str:
@@ -99,22 +122,9 @@ def _report(result: Recovery) -> dict[str, Any]:
         "delay": result.delay,
         "unscored_symbols": result.unscored_symbols,
         "spare_samples": result.spare_samples,
+        "gain_db": result.gain_db,
+        "phase_deg": result.phase_deg,
+        "lock": result.lock,
+        "warnings": list(result.warnings),
+        "failure": result.failure,
     }
-
-
-def _warnings(result: Recovery) -> list[str]:
-    warnings = []
-    if result.spare_samples:
-        warnings.append(
-            f"the last {result.spare_samples:,} samples make no whole symbol and were left out; "
-            "the capture may be cut short"
-        )
-    if result.unscored_symbols:
-        warnings.append(
-            f"{result.unscored_symbols:,} symbols are silent or not finite, and were not scored"
-        )
-    if result.after.evm_db > result.before.evm_db + 0.1:
-        warnings.append(
-            "cancellation made the EVM worse; check the model, the waveform, --delay and --gain-db"
-        )
-    return warnings

@@ -1,0 +1,236 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""`recover` gives the symbols that were sent, or says that it cannot."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pytest
+from gnuradio import declip
+from gnuradio.declip._waveform import read_constellation
+
+from support import reference
+from support.signals import error_db, noise, random_symbols
+
+FFT_LEN, CP_LEN, SYMBOLS = 512, 16, 20
+SYMBOL_LEN = FFT_LEN + CP_LEN
+RANGES = {"fixed": (), "common": ((-256, 255),), "per-range": ((-100, -1), (0, 100))}
+LIMITER = declip.soft_limiter(3.0)
+
+
+@dataclass
+class Link:
+    waveform: declip.Waveform
+    model: declip.amplifier
+    symbols: np.ndarray
+    sent: np.ndarray
+    received: np.ndarray
+
+    def recover(self, received=None, **options):
+        """The result, and its soft symbols."""
+        batches = []
+        received = self.received if received is None else received
+        keep = {"on_symbols": lambda rows: batches.append(rows.copy())}
+        result = declip.recover(received, self.waveform, self.model, **keep, **options)
+        return result, np.concatenate(batches)
+
+    def ber(self, soft):
+        demap = declip.kernel.symbol_mapper(self.waveform.grid, self.waveform.constellation).demap
+        return np.mean(demap(soft) != demap(self.symbols))
+
+
+def make(rng, name="64qam", gain="common", model=LIMITER, snr_db=35, drive_db=0, grid=None):
+    grid = grid or declip.carrier_grid(FFT_LEN, range(-100, 100))
+    constellation = read_constellation("constellation", name)
+    symbols = random_symbols(rng, grid, constellation, SYMBOLS)
+    weights = np.full(symbols.shape, 10 ** (drive_db / 20))
+    if gain == "per-range":
+        weights *= np.repeat(rng.uniform(0.85, 1.15, (SYMBOLS, 2)), 100, axis=1)
+    rows = reference.Link(grid, model).to_time(symbols * weights)
+    sent, clean = (
+        np.hstack([each[:, -CP_LEN:], each]).ravel()
+        for each in (rows, reference.amplify(model, rows))
+    )
+    received = clean + noise(
+        rng, len(sent), np.var(clean) * grid.oversampling / 10 ** (snr_db / 10)
+    )
+    waveform = declip.Waveform(grid, constellation, CP_LEN, weight_ranges=RANGES[gain])
+    return Link(waveform, model, symbols, sent, received)
+
+
+def offset(carriers):
+    return lambda x: x * np.exp(2j * np.pi * carriers / FFT_LEN * np.arange(len(x)))
+
+
+@pytest.mark.parametrize("gain", RANGES)
+@pytest.mark.parametrize(
+    ("name", "ibo_db", "factor"),
+    [
+        ("bpsk", 0, 1e-4),
+        ("qpsk", 0, 3e4 * np.exp(0.5j)),
+        ("8psk", 1, 1.19),
+        ("32qam", 2, 0.7),
+        ("64qam", 3, 1000 * np.exp(-0.6j)),
+        ("1024qam", 7, 1e-4 * np.exp(0.4j)),
+    ],
+)
+def test_the_level_and_the_phase_are_found(name, ibo_db, factor, gain, rng):
+    link = make(rng, name, gain, declip.rapp(ibo_db, 4.0, 0.1, 2j), snr_db=45)
+    result, soft = link.recover(factor * link.received)
+    assert result.gain_db == pytest.approx(20 * np.log10(abs(factor)), abs=0.1)
+    assert result.phase_deg == pytest.approx(np.angle(factor, deg=True), abs=0.2)
+    assert error_db(soft, link.symbols) < -41
+
+
+@pytest.mark.parametrize("level_db", [0, 40])
+@pytest.mark.parametrize("drive_db", [-3, 1.5])
+def test_a_change_of_drive_is_told_from_a_change_of_level(drive_db, level_db, rng):
+    link = make(rng, model=declip.soft_limiter(4.0), drive_db=drive_db, snr_db=45)
+    result, soft = link.recover(10 ** (level_db / 20) * link.received)
+    assert result.gain_db == pytest.approx(level_db, abs=0.1 if level_db else 0)
+    assert error_db(soft, link.symbols) < -42
+
+
+@pytest.mark.parametrize("gain", RANGES)
+@pytest.mark.parametrize(("name", "snr_db"), [("qpsk", 5), ("64qam", 19)])
+def test_a_noisy_capture_succeeds(name, snr_db, gain, rng):
+    link = make(rng, name, gain, declip.soft_limiter(5.0), snr_db)
+    result, soft = link.recover(300 * link.received, reference=link.sent)
+    assert 0.01 < link.ber(soft) < 1.5 * declip.theory.qam_ber(4 if snr_db == 5 else 64, snr_db)
+    assert result.warnings == ()
+
+
+def test_the_lock_metric_follows_its_closed_form(rng):
+    link = make(rng, gain="fixed", model=declip.soft_limiter(40.0), snr_db=22)
+    expected = np.exp(-(np.pi**2) * 10 ** (-22 / 10) / (4 / 42))
+    assert link.recover()[0].lock == pytest.approx(expected, abs=0.03)
+
+
+@pytest.mark.parametrize("snr_db", [30, 300])
+def test_an_undistorted_capture_succeeds_with_any_model(snr_db, rng):
+    link = make(rng, model=declip.soft_limiter(40.0), snr_db=snr_db)
+    for model in (link.model, LIMITER):
+        assert link.ber(replace(link, model=model).recover()[1]) == 0
+
+
+def test_no_iterations_succeed_where_only_cancellation_gives_lock(rng):
+    link = make(rng, "256qam", snr_db=45)
+    result, soft = link.recover(50 * link.received, iterations=0)
+    assert link.ber(soft) > 0.02
+    assert result.before == replace(result.after, points=result.before.points)
+
+
+@pytest.mark.parametrize("delay", [9, 200, -3])
+def test_a_wrong_delay_is_corrected(delay, rng):
+    link = make(rng)
+    late = np.pad(link.received, (delay, 0)) if delay > 0 else link.received[-delay:]
+    result, soft = link.recover(late)
+    assert result.delay == pytest.approx(delay, abs=0.01)
+    assert link.ber(soft) == 0
+
+
+def test_noise_between_bursts_is_not_scored(rng):
+    link = make(rng)
+    bursts = np.pad(link.received, (60 * SYMBOL_LEN, 9 * SYMBOL_LEN))
+    result, soft = link.recover(9 * (bursts + noise(rng, len(bursts), 1e-3)))
+    assert result.unscored_symbols == 69
+    assert link.ber(soft[60:-9]) == 0
+
+
+@pytest.mark.parametrize("spoil", [lambda x: -x, lambda x: x * np.exp(2j), np.conj])
+def test_pilots_or_a_reference_settle_what_the_constellation_cannot(spoil, rng):
+    carriers = range(-100, 101)
+    link = make(rng, grid=declip.carrier_grid(FFT_LEN, carriers))
+    assert link.ber(link.recover(spoil(link.received), reference=link.sent)[1]) == 0
+    pilots = [-21, -7, 7, 21], [[1, 1, 1, -1], [-1, 1j, 1, 1]]
+    link = make(rng, grid=declip.carrier_grid(FFT_LEN, carriers, *pilots))
+    assert link.ber(link.recover(spoil(link.received))[1]) == 0
+
+
+def test_a_phase_that_nothing_settles_gets_a_warning(rng):
+    link = make(rng)
+    (warning,) = link.recover(link.received * np.exp(2j))[0].warnings
+    assert "rotated by a multiple of 90 degrees" in warning
+
+
+def test_swapped_i_and_q_are_named_and_can_be_exchanged(rng):
+    link = make(rng, model=declip.saleh(14.0))
+    swapped = 1j * link.received.conj()
+    with pytest.raises(declip.JobFailedError, match="I and Q seem to be swapped"):
+        link.recover(swapped)
+    assert link.ber(link.recover(swapped, swap_iq=True)[1]) == 0
+
+
+@pytest.mark.parametrize("gain", RANGES)
+@pytest.mark.parametrize(
+    ("name", "spoil", "cause"),
+    [
+        ("64qam", lambda x: np.random.default_rng(2).permutation(x), "little better than chance"),
+        ("64qam", lambda x: np.delete(x, np.s_[8000:8037]), "from about symbol 15 on"),
+        ("qpsk", lambda x: np.delete(x, np.s_[8000:8002]), "from about symbol 15 on"),
+        ("qpsk", lambda x: np.delete(x, np.s_[300:350]), "the first one is lost"),
+        ("qpsk", offset(0.02), "offset"),
+        ("qpsk", offset(0.243), "frequency offset of about 0.24 "),
+        ("64qam", offset(0.1), r"frequency offset of about 0.(1|099) "),
+    ],
+    ids=["noise", "dropped", "two dropped", "dropped early", "drift", "quarter turns", "offset"],
+)
+def test_a_spoiled_capture_fails(name, spoil, cause, gain, rng):
+    link = make(rng, name, gain)
+    options = {"reference": link.sent} if gain == "common" else {}
+    with pytest.raises(declip.JobFailedError, match=cause):
+        link.recover(spoil(link.received), **options)
+
+
+@pytest.mark.parametrize(
+    ("sent", "stated"),
+    [("qpsk", "64qam"), ("16qam", "qpsk"), ("64qam", "256qam"), ("bpsk", "8psk")],
+)
+def test_the_true_constellation_is_named(sent, stated, rng):
+    link = make(rng, sent)
+    link.waveform = replace(link.waveform, constellation=read_constellation("", stated))
+    with pytest.raises(declip.JobFailedError, match=f"fit {sent} better"):
+        link.recover(reference=link.sent)
+
+
+def test_a_waveform_with_too_many_carriers_fails(rng):
+    link = make(rng, "16qam")
+    link.waveform = replace(link.waveform, grid=declip.carrier_grid(FFT_LEN, range(-100, 102)))
+    with pytest.raises(declip.JobFailedError, match=r"empty \(100, 101\)"):
+        link.recover()
+
+
+@pytest.mark.parametrize(
+    ("truth", "model", "options", "cause"),
+    [
+        (declip.soft_limiter(6.0), declip.soft_limiter(1.0), {"gain_db": 0}, "makes the fit"),
+        (LIMITER, declip.soft_limiter(40.0), {}, "does not describe"),
+        (declip.soft_limiter(4.0), declip.saleh(9.0), {}, "does not describe"),
+    ],
+    ids=["stale", "linear", "false AM/PM"],
+)
+def test_a_wrong_model_fails(truth, model, options, cause, rng):
+    link = replace(make(rng, "16qam", model=truth), model=model)
+    with pytest.raises(declip.JobFailedError, match=cause):
+        link.recover(**options)
+    assert cause in link.recover(strict=False, **options)[0].failure
+
+
+def test_a_stale_model_fails_with_a_fixed_drive_and_is_rescaled_with_a_free_one(rng):
+    link = replace(make(rng, gain="fixed"), model=declip.soft_limiter(7.0))
+    with pytest.raises(declip.JobFailedError, match="at another level"):
+        link.recover()
+    link.waveform = replace(link.waveform, weight_ranges=RANGES["common"])
+    result, soft = link.recover()
+    assert (link.ber(soft), result.gain_db) == (0, pytest.approx(-4, abs=0.1))
+
+
+def test_a_model_that_helps_only_in_part_gets_a_warning(rng):
+    link = replace(make(rng, "16qam", model=declip.saleh(9.0)), model=LIMITER)
+    assert "the model leaves distortion" in link.recover()[0].warnings[0]
+
+
+def test_a_lost_symbol_shows_against_the_reference(rng):
+    link = make(rng)
+    received = np.delete(link.received, np.s_[10 * SYMBOL_LEN : 11 * SYMBOL_LEN])
+    with pytest.raises(declip.JobFailedError, match="9 symbols, from about symbol 10 on, are not"):
+        link.recover(received, reference=link.sent)
