@@ -83,9 +83,9 @@ private:
 /*!
  * The powers in three channels by Welch's method, with Blackman-Harris segments.
  *
- * They overlap by three quarters, so that all samples weigh about the same. With half, those at a
- * segment's centre weigh double. OFDM's symbol boundaries, which cause all the adjacent power of a
- * clean signal, can fall there every time, and the reading is then 2.9 dB too low.
+ * They overlap by three quarters, so that all samples weigh the same within 6 %. With half, those
+ * at a segment's centre weigh double. OFDM's symbol boundaries, which cause all the adjacent power
+ * of a clean signal, can fall there every time, and the reading is then 2.9 dB too low.
  */
 class channel_powers
 {

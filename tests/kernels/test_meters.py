@@ -95,7 +95,8 @@ def test_symbol_boundaries_weigh_as_much_as_other_samples(rng):
     samples = np.fft.ifft(spectra).ravel()
     spectrum = np.abs(np.fft.fft(samples)) ** 2
     wanted, upper, _, lower = np.roll(spectrum, len(samples) // 8).reshape(4, -1).sum(axis=1)
-    expected = pytest.approx(10 * np.log10(wanted / max(lower, upper)), abs=0.3)
+    # The squared tapers add up to 1.06 times their mean at a segment's centre, which is 0.26 dB.
+    expected = pytest.approx(10 * np.log10(wanted / max(lower, upper)) - 0.26, abs=0.15)
     block = declip.aclr_meter_cf(4.0, 1.0, window=len(samples), fft_len=2048)
     assert declip.meters.aclr_db(samples, 4, 1, fft_len=2048) == expected
     assert reading(block, samples) == expected

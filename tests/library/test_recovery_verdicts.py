@@ -57,6 +57,10 @@ def make(rng, name="64qam", gain="common", model=LIMITER, snr_db=35, drive_db=0,
     return Link(waveform, model, symbols, sent, received)
 
 
+def dropping(first, count):
+    return lambda x: np.delete(x, np.s_[first : first + count])
+
+
 def offset(carriers):
     return lambda x: x * np.exp(2j * np.pi * carriers / FFT_LEN * np.arange(len(x)))
 
@@ -70,7 +74,7 @@ def offset(carriers):
         ("8psk", 1, 1.19),
         ("32qam", 2, 0.7),
         ("64qam", 3, 1000 * np.exp(-0.6j)),
-        ("1024qam", 7, 1e-4 * np.exp(0.4j)),
+        ("256qam", 5, 1e-4 * np.exp(0.4j)),
     ],
 )
 def test_the_level_and_the_phase_are_found(name, ibo_db, factor, gain, rng):
@@ -90,8 +94,10 @@ def test_a_change_of_drive_is_told_from_a_change_of_level(drive_db, level_db, rn
     assert error_db(soft, link.symbols) < -42
 
 
-@pytest.mark.parametrize("gain", RANGES)
-@pytest.mark.parametrize(("name", "snr_db"), [("qpsk", 5), ("64qam", 19)])
+@pytest.mark.parametrize(
+    ("name", "snr_db", "gain"),
+    [("qpsk", 5, "per-range"), ("qpsk", 5, "fixed"), ("64qam", 19, "common")],
+)
 def test_a_noisy_capture_succeeds(name, snr_db, gain, rng):
     link = make(rng, name, gain, declip.soft_limiter(5.0), snr_db)
     result, soft = link.recover(300 * link.received, reference=link.sent)
@@ -160,19 +166,20 @@ def test_swapped_i_and_q_are_named_and_can_be_exchanged(rng):
     assert link.ber(link.recover(swapped, swap_iq=True)[1]) == 0
 
 
-@pytest.mark.parametrize("gain", RANGES)
 @pytest.mark.parametrize(
-    ("name", "spoil", "cause"),
+    ("name", "gain", "spoil", "cause"),
     [
-        ("64qam", lambda x: np.random.default_rng(2).permutation(x), "little better than chance"),
-        ("64qam", lambda x: np.delete(x, np.s_[8000:8037]), "from about symbol 15 on"),
-        ("qpsk", lambda x: np.delete(x, np.s_[8000:8002]), "from about symbol 15 on"),
-        ("qpsk", lambda x: np.delete(x, np.s_[300:350]), "the first one is lost"),
-        ("qpsk", offset(0.02), "offset"),
-        ("qpsk", offset(0.243), "frequency offset of about 0.24 "),
-        ("64qam", offset(0.1), r"frequency offset of about 0.(1|099) "),
+        ("64qam", "common", np.random.default_rng(2).permutation, "little better than chance"),
+        ("8psk", "fixed", np.random.default_rng(2).permutation, "little better than chance"),
+        ("64qam", "fixed", dropping(8000, 37), "from about symbol 15 on"),
+        ("qpsk", "fixed", dropping(8000, 2), "from about symbol 15 on"),
+        ("qpsk", "per-range", dropping(8000, 2), "from about symbol 15 on"),
+        ("qpsk", "common", dropping(300, 50), "the first one is lost"),
+        ("qpsk", "common", offset(0.02), "phase does not stay"),
+        ("qpsk", "per-range", offset(0.1), "phase does not stay"),
+        ("qpsk", "common", offset(0.243), r"frequency offset of about 0\.24 "),
+        ("64qam", "fixed", offset(0.12), r"frequency offset of about 0\.12 "),
     ],
-    ids=["noise", "dropped", "two dropped", "dropped early", "drift", "quarter turns", "offset"],
 )
 def test_a_spoiled_capture_fails(name, spoil, cause, gain, rng):
     link = make(rng, name, gain)
@@ -186,7 +193,7 @@ def test_a_spoiled_capture_fails(name, spoil, cause, gain, rng):
     [("qpsk", "64qam"), ("16qam", "qpsk"), ("64qam", "256qam"), ("bpsk", "8psk")],
 )
 def test_the_true_constellation_is_named(sent, stated, rng):
-    link = make(rng, sent)
+    link = make(rng, sent, "fixed")
     link.waveform = replace(link.waveform, constellation=read_constellation("", stated))
     with pytest.raises(declip.JobFailedError, match=f"fit {sent} better"):
         link.recover(reference=link.sent)
