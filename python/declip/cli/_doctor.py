@@ -14,10 +14,15 @@ from pathlib import Path
 
 _SITE = Path(__file__).resolve().parents[3]
 _REBUILD = "Delete the build folder, and build and install gr-declip again"
+# Newer versions of GNU Radio Companion have to be told their prefix.
 _GRC_PATHS = """
+import inspect
 from gnuradio import gr
 from gnuradio.grc.core.Config import Config
-print(*Config(version=gr.version(), prefs=gr.prefs()).block_paths, sep="\\n")
+settings = {"version": gr.version(), "prefs": gr.prefs()}
+if "install_prefix" in inspect.signature(Config).parameters:
+    settings["install_prefix"] = gr.prefix()
+print(*Config(**settings).block_paths, sep="\\n")
 """
 _A_BLOCK = "declip_cnc_receiver_vcvc.block.yml"
 # A venv that ./run has made on a conda environment has that environment as its base.
@@ -157,8 +162,11 @@ def _registry(extensions: Iterable[Path]) -> tuple[str, str] | None:
 
 def _companion() -> _Finding:
     works, said = _try(_GRC_PATHS)
-    if not works:
+    if not works and "No module named 'gnuradio.grc" in said:
         return _Finding("note", "GNU Radio Companion is not installed")
+    if not works:
+        cause = said.splitlines()[-1]
+        return _Finding("note", f"GNU Radio Companion does not say where it looks ({cause})")
     for folder in said.splitlines():
         if Path(folder, _A_BLOCK).exists():
             return _Finding("ok", f"GNU Radio Companion finds the blocks in {folder}")
