@@ -10,6 +10,9 @@ channels:
 dependencies:
   - gnuradio >=3.10,<3.11
   - python >=3.10
+  # GNU Radio's plots need a Qwt for Qt 5 but accept later builds for Qt 6, and then abort with "Must
+  # construct a QApplication". These are the Qt 5 builds of Qwt 6.3 and 6.2.
+  - qwt * ^(.*_0|h1a478b3_6)$
   # To build.
   - c-compiler
   - cxx-compiler
