@@ -91,6 +91,61 @@ def test_without_the_papers_truncation_the_caf_bound_is_the_rate_at_the_sndr():
     assert 0.9 * expected < theory.caf_bound(64, 5, 28) < 0.99 * expected
 
 
+def test_the_psd_matches_a_simulation_in_and_out_of_band(rng):
+    carriers, length = 256, 4096
+    spectra = np.zeros((400, length), complex)
+    spectra[:, :carriers] = noise(rng, (400, carriers))
+    spectra /= np.sqrt(np.sum(abs(spectra) ** 2, 1, keepdims=True))
+    samples = np.fft.ifft(spectra, norm="forward")
+    clipped = np.fft.fft(samples / np.maximum(1, abs(samples)), norm="forward")
+    density = carriers * np.mean(abs(clipped) ** 2, 0)[: 4 * carriers]
+    expected = theory.output_psd(0, (np.arange(4 * carriers) + 0.5) / carriers - 0.5)
+    found, expected = (values.reshape(-1, 64).mean(1) for values in (density, expected))
+    np.testing.assert_allclose(found, expected, rtol=0.04)
+
+
+def test_the_psd_integrates_to_the_powers():
+    frequencies = np.arange(-12, 12, 0.05) + 0.025
+    density = theory.distortion_psd([[0], [6]], frequencies)
+    in_band = theory.in_band_power([0, 6]) - theory.bussgang_gain([0, 6]) ** 2
+    np.testing.assert_allclose(0.05 * density.sum(1), theory.distortion_power([0, 6]), rtol=5e-3)
+    np.testing.assert_allclose(0.05 * density[:, abs(frequencies) < 0.5].sum(1), in_band, rtol=1e-3)
+    assert theory.output_psd(0, [1e3, np.inf]).tolist() == [0, 0]
+
+
+def test_the_local_sndr_has_its_limits():
+    frequencies = (np.arange(8) + 0.5) / 8 - 0.5
+    without_noise = theory.local_sndr_db(2, np.inf, frequencies)
+    np.testing.assert_allclose(without_noise, theory.carrier_sdr_db(2, 8))
+    assert theory.local_sndr_db(40, 20, 0.3, channel_gain_db=-7) == pytest.approx(13)
+    # Eq. 43 has the mean over the band of eq. 42's noise and distortion.
+    impairment = 10 ** (-theory.local_sndr_db(2, 20, np.arange(-0.495, 0.5, 0.01), -3) / 10)
+    assert -10 * np.log10(impairment.mean()) == pytest.approx(theory.sndr_db(2, 17), abs=1e-3)
+
+
+def test_the_caf_bound_is_a_bound_where_it_is_said_to_hold_and_not_everywhere():
+    ibo_db, snr_db = np.meshgrid(np.arange(-2, 9), np.arange(10, 40, 2))
+    frequencies = np.arange(-0.499, 0.5, 0.002)
+    sndr_db = theory.local_sndr_db(ibo_db[..., None], snr_db[..., None], frequencies)
+    exact = theory.pam_ser(64, sndr_db).mean(-1)  # Eq. 50.
+    is_bound = theory.caf_bound(64, ibo_db, snr_db, n_max=None) <= exact
+    holds = theory.caf_bound_holds(64, ibo_db, snr_db)
+    np.testing.assert_array_equal(holds, sndr_db.min(-1) >= 10 * np.log10(63))
+    assert holds.any()
+    assert is_bound[holds].all()
+    assert not is_bound[~holds].all()
+    assert not theory.caf_bound_holds(64, 8, 60, "rayleigh")
+
+
+@pytest.mark.parametrize("oversampling", [1, 1.25, 2])
+def test_eq_46_counts_the_aliases_of_a_sampled_limiter(oversampling):
+    levels_db = np.arange(2, 5, 0.25)
+    worst_db = theory.carrier_sdr_db(levels_db, 256, oversampling).min(-1)
+    holds = theory.caf_bound_holds(64, levels_db, np.inf, oversampling=oversampling)
+    assert holds.tolist() == (worst_db >= 10 * np.log10(63)).tolist()
+    assert 0 < holds.sum() < len(holds)
+
+
 def test_arguments_broadcast():
     assert theory.sdr_db([[0], [3]], [1, 2, 4])[1, 1] == theory.sdr_db(3, 2)
     assert theory.caf_bound(16, [[0], [3]], [10, 20, np.inf], "rayleigh").shape == (2, 3)
@@ -145,6 +200,8 @@ def test_efficiency_matches_the_supply_power_of_samples(rng):
     [
         (lambda: theory.sdr_db(0, 0.5), "oversampling is 0.5"),
         (lambda: theory.sdr_db(np.nan), "ibo_db is nan"),
+        (lambda: theory.output_psd(0, np.nan), "frequency is nan"),
+        (lambda: theory.local_sndr_db(0, 20, 0.6), "frequency is 0.6"),
         (lambda: theory.qam_ber(12, 0), "order is 12"),
         (lambda: theory.qam_ber(4, 0, "rice"), "channel is 'rice'"),
         (lambda: theory.efficiency(0, "C"), "amplifier_class is 'C'"),

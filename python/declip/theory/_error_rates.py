@@ -10,7 +10,7 @@ from scipy import special
 
 from .._files import fields
 from ._limiter import Values, bussgang_gain, ratio, series_coefficients
-from ._spectrum import in_band_distortion, in_band_fractions
+from ._spectrum import central_distortion, in_band_distortion, in_band_fractions, in_band_power
 
 # The share of a sinc pulse's energy outside its main lobe (eq. 65).
 _KAPPA = 1 - 2 * special.sici(2 * np.pi)[0] / np.pi
@@ -73,9 +73,58 @@ def _bound(name: str, summary: str, residue: float, restores_power: bool) -> Cal
     return bound
 
 
-caf_bound = _bound("caf_bound", "Return the error rate with no cancellation (eq. 45).", 1, False)
-td_bound = _bound("td_bound", "Return that of ideal peak reconstruction (eq. 68).", _KAPPA, True)
-fd_bound = _bound("fd_bound", "Return that of ideal cancellation (eq. 70).", 0, False)
+caf_bound = _bound(
+    "caf_bound",
+    """Return the error rate after clipping and filtering, with no cancellation (eq. 45).
+
+    This is a proven lower bound on "pam_ser" only under eq. 46, which `caf_bound_holds` tests.
+    Elsewhere it is an estimate, and the true rate may lie on either side of it.""",
+    residue=1,
+    restores_power=False,
+)
+td_bound = _bound(
+    "td_bound",
+    """Return the error rate if the clipped peaks are reconstructed ideally (eq. 68).
+
+    It is DAR's reference, and rests on a model of the distortion as separate sinc pulses.""",
+    residue=_KAPPA,
+    restores_power=True,
+)
+fd_bound = _bound(
+    "fd_bound",
+    """Return the error rate if the distortion is subtracted ideally (eq. 70).
+
+    It bounds CNC, and not a receiver such as EP that draws information from the distortion.""",
+    residue=0,
+    restores_power=False,
+)
+
+
+def caf_bound_holds(
+    order: int,
+    ibo_db: ArrayLike,
+    snr_db: ArrayLike,
+    channel: str = "awgn",
+    oversampling: float | None = None,
+) -> Values:
+    """Tell whether `caf_bound`, with the same arguments, is a proven lower bound (eq. 46).
+
+    The proof needs the error rate to be convex in the power of noise and distortion. For square
+    QAM, the SNDR in the middle of the band must then be at least `order` - 1: 18 dB for 64-QAM.
+    In Rayleigh fading some fades always fall short of that (eq. 55), so the answer is False.
+    """
+    is_awgn = fields.one_of(("awgn", "rayleigh"))("channel", channel) == "awgn"
+    noise = in_band_power(ibo_db, oversampling) / ratio("snr_db", snr_db)
+    sndr = bussgang_gain(ibo_db) ** 2 / (noise + central_distortion(ibo_db, oversampling))
+    return is_awgn & (sndr >= sum(side**2 - 1 for side in _sides(order)) / 2)
+
+
+def _sides(order: int) -> tuple[int, int]:
+    """Return the levels of a QAM symbol's real and imaginary parts."""
+    if order not in [1 << bits for bits in range(2, 13)]:
+        fields.refuse("order", order, "a power of two from 4 to 4096")
+    bits = int(order).bit_length() - 1
+    return 1 << (bits + 1) // 2, 1 << bits // 2
 
 
 def _averaged(order: int, metric: str, channel: str, noise: Values, distortion: Values) -> Values:
@@ -90,10 +139,7 @@ def _averaged(order: int, metric: str, channel: str, noise: Values, distortion: 
 
 
 def _in_gaussian_noise(order: int, metric: str, noise: Values) -> Values:
-    if order not in [1 << bits for bits in range(2, 13)]:
-        fields.refuse("order", order, "a power of two from 4 to 4096")
-    bits = int(order).bit_length() - 1
-    sides = 1 << (bits + 1) // 2, 1 << bits // 2
+    sides, bits = _sides(order), int(order).bit_length() - 1
     # Half the spacing of the points, over the RMS of the noise.
     margin = np.sqrt(3 / (sides[0] ** 2 + sides[1] ** 2 - 2) / noise)
     if metric == "ber":

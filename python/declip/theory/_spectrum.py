@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import interpolate
 
+from .. import _arrays
 from .._files import fields
 from ._limiter import (
     Values,
@@ -84,6 +85,56 @@ def sndr_db(ibo_db: ArrayLike, snr_db: ArrayLike, oversampling: float | None = N
     return decibels(wanted, (wanted + distortion) / ratio("snr_db", snr_db) + distortion)
 
 
+def distortion_psd(ibo_db: ArrayLike, frequency: ArrayLike) -> Values:
+    """Return S_d(f), the power spectral density of an analogue limiter's distortion (eq. 33).
+
+    Args:
+        frequency: From the band's centre, in signal bandwidths, so the band ends at -0.5 and 0.5.
+            The input's density is 1 within the band.
+    """
+    frequencies = _arrays.reals("frequency", frequency)
+    if np.isnan(frequencies).any():
+        fields.refuse("frequency", frequency, "a number of signal bandwidths")
+    shapes = _convolved_boxes(2 * _ORDERS + 1, frequencies.ravel())
+    return np.einsum(
+        "...n,...n", _order_powers(ibo_db), shapes.T.reshape(*frequencies.shape, len(_ORDERS))
+    )
+
+
+def output_psd(ibo_db: ArrayLike, frequency: ArrayLike) -> Values:
+    """Return the power spectral density behind an analogue limiter, before any filter (eq. 33).
+
+    It is alpha^2 within the band, plus `distortion_psd`, whose arguments it takes.
+    """
+    distortion = distortion_psd(ibo_db, frequency)
+    return distortion + bussgang_gain(ibo_db) ** 2 * (np.abs(frequency) <= 0.5)
+
+
+def local_sndr_db(
+    ibo_db: ArrayLike, snr_db: ArrayLike, frequency: ArrayLike, channel_gain_db: ArrayLike = 0.0
+) -> Values:
+    """Return the SNDR at one frequency of the band, behind an analogue limiter (eq. 42).
+
+    Args:
+        snr_db: The power after clipping and filtering over the noise in band, without fading.
+        frequency: From the band's centre, in signal bandwidths: from -0.5 to 0.5.
+        channel_gain_db: The fading at that frequency, |H|^2, which is the paper's zeta.
+    """
+    if not np.all(np.abs(_arrays.reals("frequency", frequency)) <= 0.5):
+        fields.refuse("frequency", frequency, "within the band, from -0.5 to 0.5")
+    faded_snr = ratio("snr_db", snr_db) * ratio("channel_gain_db", channel_gain_db)
+    impairment = in_band_power(ibo_db) / faded_snr + distortion_psd(ibo_db, frequency)
+    return decibels(bussgang_gain(ibo_db) ** 2, impairment)
+
+
+def central_distortion(ibo_db: ArrayLike, oversampling: float | None) -> Values:
+    """Return the distortion's density in the middle of the band, where it is highest."""
+    if oversampling is not None and np.ndim(oversampling) > 0:
+        return np.vectorize(central_distortion, "d")(ibo_db, oversampling)
+    densities = _central_densities(None if oversampling is None else float(oversampling))
+    return np.sum(_order_powers(ibo_db) * densities, -1)
+
+
 def in_band_distortion(
     ibo_db: ArrayLike, oversampling: float | None, carriers: int = 2048
 ) -> Values:
@@ -126,6 +177,19 @@ def _shares(oversampling: float | None, carriers: int) -> Values:
     return np.array(shares)
 
 
+@lru_cache(64)
+def _central_densities(oversampling: float | None) -> Values:
+    """Return xi_n(0) for each of `_ORDERS`, aliases included."""
+    if oversampling is None:
+        return _convolved_boxes(2 * _ORDERS + 1, np.zeros(1))[:, 0]
+    # An odd number of carriers has one in the middle, about which the autocorrelation is real.
+    carriers = 255
+    correlation = _correlation(oversampling, carriers)
+    cycles = np.arange(len(correlation)) * (carriers // 2) / len(correlation)
+    centred = (correlation * np.exp(-2j * np.pi * cycles)).real
+    return np.array([np.mean(centred ** (2 * order + 1)) * carriers for order in _ORDERS])
+
+
 def _correlation(oversampling: float, carriers: int) -> NDArray[np.complex128]:
     """Return the input's autocorrelation over one symbol (eq. 73)."""
     if not 1 <= oversampling <= 1024:
@@ -136,14 +200,16 @@ def _correlation(oversampling: float, carriers: int) -> NDArray[np.complex128]:
 
 def _convolved_boxes(counts: NDArray[Any], points: NDArray[Any]) -> NDArray[np.float64]:
     """Evaluate, for each count, that many unit boxes convolved: a centred B-spline."""
-    values = np.empty((len(counts), len(points)))
+    values = np.zeros((len(counts), len(points)))
     for row, count in enumerate(counts):
+        # The spline ends at count / 2, and is below 1e-18 from 9 standard deviations on.
+        inside = np.abs(points) < min(count / 2, 9 * np.sqrt(count / 12))
         if count <= _EXACT_SPLINES:
             knots = np.arange(count + 1) - count / 2
-            values[row] = interpolate.BSpline.basis_element(knots)(points)
+            values[row, inside] = interpolate.BSpline.basis_element(knots)(points[inside])
         else:
             # Its transform, sinc^count, is by now a bell whose side lobes are below 1e-21.
             times, step = np.linspace(0, min(1, 5.5 / np.sqrt(count)), 40, retstep=True)
             bell = np.sinc(times) ** count * np.where(times > 0, 2, 1)
-            values[row] = step * bell @ np.cos(2 * np.pi * np.outer(times, points))
-    return values
+            values[row, inside] = step * bell @ np.cos(2 * np.pi * np.outer(times, points[inside]))
+    return np.maximum(values, 0)
