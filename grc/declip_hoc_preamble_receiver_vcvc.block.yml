@@ -54,7 +54,9 @@ documentation: >-
     symbols for the vectors after it. It needs to know neither the amplifier nor the channel.
 
 
-    Preamble: symbols x carriers. For 6 carriers and order 5, about 2,500 symbols do well.
+    Preamble: symbols x carriers. For 6 carriers and order 5, about 2,500 symbols do well. If
+    what arrives cannot train a model, the block logs the cause and keeps its last model. Until it
+    has one, its output is zero.
 
 
     Frame Length: the data vectors before the preamble comes again, or None if it never does.

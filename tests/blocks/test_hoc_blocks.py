@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import numpy as np
 import pmt
+import pytest
 from gnuradio import declip
 from gnuradio.declip import kernel
 
@@ -35,3 +36,28 @@ def test_each_frame_trains_on_its_own_preamble(rng):
     output = flow.run(block, np.concatenate(frames)[:-100]).items
     np.testing.assert_array_equal(output, np.concatenate([each[2500:] for each in expected])[:-100])
     np.testing.assert_array_equal(block.model().scales, model.scales)
+
+
+def test_a_preamble_that_does_not_train_is_logged_and_leaves_the_last_model(rng, capfd):
+    sent = signals.random_symbols(rng, GRID, QAM, 210)
+    good, unrelated = 2j * sent, np.concatenate([signals.noise(rng, (200, 6)), 2j * sent[200:]])
+    block = declip.hoc_preamble_receiver_vcvc(sent[:200], GRID, 3, frame_len=10)
+    output = flow.run(block, np.concatenate([unrelated, good, unrelated])).items.reshape(3, 10, 6)
+    np.testing.assert_allclose(output, [0 * sent[200:], sent[200:], sent[200:]], atol=1e-4)
+    log = "".join(capfd.readouterr())
+    assert "outputs zeros: the training did not converge" in log
+    assert "kept the last model: the training did not converge" in log
+
+
+@pytest.mark.parametrize(
+    ("preamble", "message"),
+    [
+        (np.zeros((300, 6)), "preamble holds only zeros"),
+        (np.full((300, 6), 1j), "preamble holds the same symbol"),
+        (np.arange(1800).reshape(300, 6) % 61, "preamble holds integers from 0 to 60"),
+        (np.tile(np.exp(1j * np.arange(24)).reshape(4, 6), (75, 1)), "only 4 different symbols"),
+    ],
+)
+def test_a_preamble_that_could_never_train_is_refused_at_once(preamble, message):
+    with pytest.raises(ValueError, match=message):
+        declip.hoc_preamble_receiver_vcvc(preamble, GRID)

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 import json
 import tracemalloc
+from itertools import combinations_with_replacement
 
 import numpy as np
 import pytest
@@ -44,6 +45,38 @@ def test_terms_that_cannot_be_told_apart_do_no_harm(rng):
     sent = signals.random_symbols(rng, GRID, declip.qam(4), 2000) * [1, 1, 1, 0, 1, 1]
     model = declip.train_hoc(0.3j * sent[:1000], sent[:1000], GRID)
     assert error_db(kernel.hoc_receiver(model).process(0.3j * sent), sent) < -60
+
+
+def test_the_full_combiner_is_least_squares_over_the_nine_sums_of_eq_14(rng):
+    grid = declip.carrier_grid(64, range(-2, 1))
+    trial = Trial(rng, grid, 64, RAPP, 20, 3000)
+    r = trial.received.astype(complex)
+    columns = np.stack(
+        [
+            r[:, list(plain)].prod(1) * r[:, list(conjugate)].prod(1).conj()
+            for degree in (1, 2, 3)
+            for conjugates in range(degree + 1)
+            for plain in combinations_with_replacement(range(3), degree - conjugates)
+            for conjugate in combinations_with_replacement(range(3), conjugates)
+        ],
+        1,
+    )
+    model = hoc.train_full_combiner(trial.received, trial.sent, grid)
+    assert model.coefficients.shape == (3, columns.shape[1])
+    best = columns @ np.linalg.lstsq(columns, trial.sent, None)[0]
+    assert error_db(model.process(trial.received), best) < -100
+
+
+def test_the_full_combiners_terms_name_its_coefficients(rng):
+    """An IQ imbalance r = s + 0.2 conj(s) is undone by s = (r - 0.2 conj(r)) / 0.96."""
+    sent = signals.noise(rng, (400, 2))
+    model = hoc.train_full_combiner(sent + 0.2 * sent.conj(), sent, [0, 1])
+    found = dict(zip(map(tuple, model.terms), model.coefficients[1] * model.scales[1], strict=True))
+    assert found.pop((-1, -1, 1)) == pytest.approx(1 / 0.96, abs=1e-5)
+    assert found.pop((-1, -1, 3)) == pytest.approx(-0.2 / 0.96, abs=1e-5)
+    assert max(map(abs, found.values())) < 1e-5
+    with pytest.raises(ValueError, match="13 values; the full combiner must have at most 12"):
+        hoc.train_full_combiner(sent, sent, range(13))
 
 
 def test_memory_does_not_grow_with_the_symbols(rng):

@@ -4,6 +4,7 @@
 import numpy as np
 import pytest
 from gnuradio.declip import sim, theory
+from gnuradio.declip.sim._links.ofdm import OfdmLink
 
 from support.tables import reference_rows
 
@@ -60,6 +61,48 @@ def test_hoc_gives_cnc_a_better_start():
     assert results["ber"][1] < results["ber"][0] / 5
 
 
+@pytest.mark.parametrize(
+    ("keys", "terms"),
+    [({"kind": "hoc"}, 6), ({"kind": "lc-hoc"}, 6), ({"kind": "full-hoc"}, 34)],
+    ids=["hoc", "lc-hoc", "full-hoc"],
+)
+def test_a_short_training_set_flatters_its_model(keys, terms):
+    """With n symbols a term, least squares leaves about 1 - 1 / n of the least error on its own
+    training set, and at least 1 + 1 / n of it on new symbols."""
+    symbols = 4 * terms
+    results = sim.simulate(
+        {
+            "waveform": {"fft_len": 16, "carriers": [[0, 1]], "constellation": "64qam"},
+            "amplifier": {"ibo_db": -4},
+            "channel": {"fading": "rayleigh", "symbols_per_fade": symbols},
+            "receivers": [
+                keys | {"name": "other", "training_symbols": symbols},
+                keys | {"name": "same", "trained_on": "same"},
+            ],
+            "stop": {"bits": 30 * 12 * symbols},
+        }
+    )
+    assert results["evm_db"][1] < results["evm_db"][0] - 10 * np.log10(1.25 / 0.75)
+
+
+@pytest.mark.parametrize(
+    ("ibo_db", "metric", "label"),
+    [(6, "pam_ser", "CAF bound"), (2, "pam_ser", "CAF estimate"), (6, "ber", "CAF estimate")],
+)
+def test_a_plot_calls_the_caf_curve_a_bound_only_where_it_is_proven(ibo_db, metric, label):
+    tables = {"amplifier": {"ibo_db": ibo_db}, "channel": {"snr_db": 25}}
+    link = OfdmLink(WIDE | tables | {"receivers": [{"kind": "none"}]})
+    assert set(link.theory(metric)) == {"Undistorted", label}
+
+
+def test_a_sweep_goes_on_where_hoc_cannot_train():
+    tables = {"waveform": SIX_CARRIERS["waveform"], "channel": {"snr_db": -30}}
+    results = sim.simulate(
+        tables | {"receivers": [{"kind": "hoc", "order": 3}], "stop": {"bits": 1e5}}
+    )
+    assert results["ber"].item() == pytest.approx(0.5, abs=0.02)
+
+
 @pytest.mark.parametrize("noise", ["known", "estimated"])
 def test_ep_goes_below_the_undistorted_rate(noise):
     receivers = [{"kind": "ep", "noise": noise, "iterations": [0, 12]}]
@@ -101,6 +144,14 @@ def test_the_loop_works_behind_an_array():
     ("tables", "message"),
     [
         ({"receivers": [{"kind": "hoc"}]}, "would not fit"),
+        ({"receivers": [{"kind": "full-hoc"}]}, "at most 12"),
+        (
+            {
+                "waveform": SIX_CARRIERS["waveform"],
+                "receivers": [{"kind": "hoc", "trained_on": "same"}],
+            },
+            "symbols_per_fade gives 1 training symbols",
+        ),
         ({"receivers": [{"kind": "cnc", "order": 3}]}, "needs first_decisions"),
         ({"receivers": [{"kind": "coded"}], "link": "coded-ofdm"}, "info_bits"),
         ({"receivers": [{"kind": "ep"}], "amplifier": {"ibo_db": 0, "rounds": 2}}, "rounds"),

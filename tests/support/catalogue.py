@@ -90,6 +90,15 @@ _HOC3, _HOC5 = (declip.train_lc_hoc(_FEW_GRID, QAM, LIMITER, order, 500) for ord
 _PREAMBLE = signals.noise(np.random.default_rng(4), (14, 2))
 
 
+class _PreambleFrames(Port):
+    """Each frame starts with the preamble and a little noise, since nothing else trains."""
+
+    def random(self, rng, symbols):
+        frames = super().random(rng, symbols).reshape(symbols, self.items, self.length)
+        frames[:, : len(_PREAMBLE)] = _PREAMBLE + 0.01 * frames[:, : len(_PREAMBLE)]
+        return frames.reshape(-1, self.length)
+
+
 def _meter(name, arguments, refused, port=_SAMPLES, reading=_READING, reference=None):
     arguments, refused = arguments | {"window": port.items}, refused | {"window": -7}
     return Entry(name, arguments, port, reading, refused, {"cumulative": True}, reference)
@@ -138,7 +147,7 @@ BLOCKS = [
     Entry(
         "hoc_preamble_receiver_vcvc",
         {"preamble": _PREAMBLE, "carriers": [0, 1], "order": 3, "frame_len": 1},
-        Port(15, 2),
+        _PreambleFrames(15, 2),
         Port(1, 2),
         {"order": 4, "frame_len": -1, "preamble": [1, 2, 3]},
         {"order": 5},

@@ -13,7 +13,8 @@ from .._files import fields
 from .._messages import forward_ports, obey_commands
 from ._model import hoc_model
 from ._terms import Carriers, frequencies_of, terms
-from ._training import require_rows, require_trainable, train_hoc
+from ._training import require_trainable, train_hoc
+from ._training_data import read_symbols, require_random_points
 
 
 class _Trainer(gr.basic_block):
@@ -25,8 +26,8 @@ class _Trainer(gr.basic_block):
         item = (np.complex64, (len(carriers),))
         super().__init__("hoc_trainer", [item], [item])
         self.carriers = carriers
-        self.sent = require_rows("preamble", preamble, len(carriers)).astype(np.complex64)
-        self.received = np.empty_like(self.sent)
+        self.sent = read_symbols("preamble", preamble, len(carriers)).copy()
+        self.received = np.empty(self.sent.shape, np.complex64)
         self.set_order(order)
         data = 1 << 62 if frame_len is None else fields.whole_in(1, 1 << 30)("frame_len", frame_len)
         self.period = len(self.sent) + data
@@ -36,7 +37,8 @@ class _Trainer(gr.basic_block):
         obey_commands(self, {"order": self.set_order})
 
     def set_order(self, order: int) -> None:
-        require_trainable("preamble", len(self.sent), self.carriers, order)
+        most_terms = require_trainable("preamble", len(self.sent), self.carriers, order)
+        require_random_points("preamble", self.sent, most_terms)
         self.order = int(order)
 
     def forecast(self, noutput_items: int, ninputs: int) -> list[int]:
@@ -70,8 +72,11 @@ class _Trainer(gr.basic_block):
             self.model = train_hoc(
                 self.received[usable], self.sent[usable], self.carriers, self.order
             )
-        except (ValueError, np.linalg.LinAlgError) as error:
-            gr.logger(self.alias()).error(f"kept the last model: {error}")
+        except ValueError as error:
+            result = (
+                "has no model, and outputs zeros" if self.model is None else "kept the last model"
+            )
+            gr.logger(self.alias()).error(f"{result}: {error}")
         else:
             self.waiting.append((pmt.intern("model"), self.model.as_pmt()))
 
@@ -83,6 +88,9 @@ class hoc_preamble_receiver_vcvc(gr.hier_block2):
     again after each run of that many vectors. The input need not be equalised, but the channel
     must hold through a frame. A tag on a preamble moves to the first vector after it. The `cmd`
     port takes the key order.
+
+    If what arrives cannot train a model (see `train_hoc`), the block logs the cause and keeps its
+    last model. Until it has one, its output is zero.
     """
 
     def __init__(

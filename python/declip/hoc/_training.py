@@ -10,15 +10,12 @@ from numpy.typing import ArrayLike, NDArray
 from .. import _native, kernel
 from .._files import fields
 from .._types import Constellation
+from . import _training_data as data
+from ._convergence import require_convergence
+from ._least_squares import LEAST_CHUNK, chunks, solve, unit_power_scales
 from ._model import hoc_model
 from ._terms import Carriers, frequencies_of, require_order, terms
 
-_CHUNK_VALUES = 1 << 18
-_LEAST_CHUNK = 256
-# With n symbols for each term, a fit's error on new data is about 1 + 1 / (n - 1) times the least.
-_LEAST_SYMBOLS_A_TERM, _GOOD_SYMBOLS_A_TERM = 2, 20
-# Far below what would bias a fit. It only settles terms that the data cannot tell apart.
-_RIDGE = 1e-11
 DEFAULT_MEMORY_MIB = 1024
 
 
@@ -35,25 +32,32 @@ def train_hoc(
     Args:
         carriers: A grid, or the carriers' signed indices.
         max_memory_mib: For one carrier's normal equations. The number of symbols plays no part.
+
+    Raises:
+        ValueError: The data cannot train a model, or the model does not recover the data. The
+            message gives the cause. A few carriers that are lost in noise only give a warning.
     """
     frequencies = frequencies_of(carriers)
-    inputs, targets = (
-        require_rows(name, values, len(frequencies))
-        for name, values in (("received", received), ("sent", sent))
-    )
-    if len(inputs) != len(targets):
-        raise ValueError(f"sent has {len(targets)} symbols; it must have received's {len(inputs)}")
-    require_trainable("received", len(inputs), frequencies, order, max_memory_mib)
+    inputs, targets = data.read_pair(received, sent, len(frequencies))
+    most = require_trainable("received", len(inputs), frequencies, order, max_memory_mib)
+    data.require_random_points("sent", targets, most)
+    data.require_reception(inputs, targets, frequencies)
+    model = fit_hoc(inputs, targets, frequencies, order)
+    counts = [len(own) for own in model.coefficients]
+    require_convergence(kernel.hoc_receiver(model).process, inputs, targets, frequencies, counts)
+    return model
 
-    powers = sum(
-        np.sum(np.abs(inputs[rows].astype(complex)) ** 2, 0) for rows in _chunks(inputs, 64)
-    )
-    # A fainter carrier counts as empty, since its scale would overflow.
-    scales = np.sqrt(len(inputs) / np.where(powers > 1e-60, powers, len(inputs))).astype(np.float32)
+
+def fit_hoc(
+    received: NDArray[Any], sent: NDArray[Any], carriers: Carriers, order: int
+) -> hoc_model:
+    """Solve the least squares, without judging the data or the result."""
+    scales = unit_power_scales(received)
     coefficients = [
-        _fit(inputs, scales, targets[:, k], own) for k, own in enumerate(terms(frequencies, order))
+        solve(_regressions(received, scales, sent[:, k : k + 1], own), len(own))[:, 0]
+        for k, own in enumerate(terms(carriers, order))
     ]
-    return hoc_model(frequencies, order, scales, coefficients)
+    return hoc_model(carriers, order, scales, coefficients)
 
 
 def train_lc_hoc(
@@ -70,6 +74,9 @@ def train_lc_hoc(
     Args:
         symbols: By default 10,000, or 20 for each term if that is more.
         options: The further keywords of `clip_filter_vcvc`.
+
+    Raises:
+        ValueError: There are too few symbols, or they cannot be recovered behind this amplifier.
     """
     if symbols is None:
         symbols = usual_symbols(grid, order)
@@ -78,31 +85,17 @@ def train_lc_hoc(
     mapper = kernel.symbol_mapper(grid, constellation)
     bits = np.random.default_rng(seed).integers(0, 2, (symbols, mapper.bits_per_item), np.uint8)
     sent = mapper.map(bits)
-    return train_hoc(
-        kernel.clip_filter(grid, amplifier, **options).process(sent), sent, grid, order
-    )
+    distorted = kernel.clip_filter(grid, amplifier, **options).process(sent)
+    try:
+        return train_hoc(distorted, sent, grid, order)
+    except ValueError as error:
+        raise ValueError(f"the amplifier's output cannot train a model ({error})") from None
 
 
 def usual_symbols(carriers: Carriers, order: int) -> int:
     """Return enough training symbols for a good fit."""
     most = _most_terms(frequencies_of(carriers), order, DEFAULT_MEMORY_MIB)
-    return max(10_000, _GOOD_SYMBOLS_A_TERM * most)
-
-
-def require_rows(name: str, values: ArrayLike, carriers: int) -> NDArray[Any]:
-    """Refuse all but finite numbers, with a row for each symbol."""
-    rows = np.asarray(values)
-    if rows.ndim != 2 or rows.shape[1] != carriers or rows.dtype.kind not in "iufc":
-        raise ValueError(
-            f"{name} has the shape {rows.shape}; it must be numbers, symbols x {carriers} carriers"
-        )
-    for part in _chunks(rows, carriers):
-        if not (is_finite := np.isfinite(rows[part]).all(1)).all():
-            symbol = part.start + np.argmin(is_finite)
-            raise ValueError(
-                f"{name} has a value in symbol {symbol} that is not finite; it must be"
-            )
-    return rows
+    return max(10_000, data.GOOD_SYMBOLS_A_TERM * most)
 
 
 def require_trainable(
@@ -111,15 +104,12 @@ def require_trainable(
     frequencies: list[int],
     order: int,
     max_memory_mib: float = DEFAULT_MEMORY_MIB,
-) -> None:
-    """Refuse terms that do not fit the memory, or too few symbols for them."""
+) -> int:
+    """Refuse terms that do not fit the memory, or too few symbols for them. Return the most terms
+    that a carrier has."""
     most = _most_terms(frequencies, order, fields.positive("max_memory_mib", max_memory_mib))
-    if symbols < _LEAST_SYMBOLS_A_TERM * most:
-        raise ValueError(
-            f"{name} gives {symbols} training symbols, too few for a carrier's {most} terms; there "
-            f"must be at least {_LEAST_SYMBOLS_A_TERM * most}, and {_GOOD_SYMBOLS_A_TERM * most} "
-            "would do well" + ". Order 3 needs fewer" * (order == 5)
-        )
+    data.require_enough(name, symbols, most, ". Order 3 needs fewer" * (order == 5))
+    return most
 
 
 def _most_terms(frequencies: list[int], order: int, max_memory_mib: float) -> int:
@@ -127,7 +117,7 @@ def _most_terms(frequencies: list[int], order: int, max_memory_mib: float) -> in
         if len(carriers) > _native.hoc_polynomial.max_carriers(order):
             return 0, np.inf
         most = max(map(len, terms(carriers, order)))
-        return most, 16 * most * (most + 4 * _LEAST_CHUNK) / 2**20
+        return most, 16 * most * (most + 4 * LEAST_CHUNK) / 2**20
 
     most, memory_mib = needs(frequencies, require_order(order))
     if memory_mib <= max_memory_mib:
@@ -147,22 +137,13 @@ def _most_terms(frequencies: list[int], order: int, max_memory_mib: float) -> in
     )
 
 
-def _chunks(rows: NDArray[Any], width: int) -> Iterator[slice]:
-    step = max(_CHUNK_VALUES // width, _LEAST_CHUNK)
-    return (slice(start, start + step) for start in range(0, len(rows), step))
-
-
-def _fit(
+def _regressions(
     inputs: NDArray[Any], scales: NDArray[Any], targets: NDArray[Any], own: NDArray[Any]
-) -> NDArray[np.complex128]:
-    """Sum the normal equations over chunks, and solve them with each term at unit norm."""
-    from scipy import linalg
-
+) -> Iterator[tuple[NDArray[Any], NDArray[Any]]]:
+    """Yield, for each chunk of symbols, the values of one carrier's terms and its targets."""
     plain, which_plain = np.unique(own[:, :3], axis=0, return_inverse=True)
     conjugate, which_conjugate = np.unique(own[:, 3:], axis=0, return_inverse=True)
-    gram = np.zeros((len(own), len(own)), complex, order="F")
-    moments = np.zeros(len(own), complex)
-    for rows in _chunks(inputs, len(own)):
+    for rows in chunks(inputs, len(own)):
         # The position -1 picks the last row, of ones.
         factors = np.ones((len(scales) + 1, len(inputs[rows])), complex)
         factors[:-1] = inputs[rows].T
@@ -173,13 +154,4 @@ def _fit(
         products *= (factors[conjugate[:, 0]] * factors[conjugate[:, 1]]).conj()[
             which_conjugate.ravel()
         ]
-        gram = linalg.blas.zherk(1, products.T, 1, gram, trans=2, overwrite_c=True)
-        moments += (products @ targets[rows].conj()).conj()
-
-    norms = np.sqrt(gram.diagonal().real)
-    norms[norms == 0] = 1
-    gram /= norms
-    gram /= norms[:, None]
-    np.fill_diagonal(gram, 1 + _RIDGE)
-    factor = linalg.cho_factor(gram, overwrite_a=True, check_finite=False)
-    return np.asarray(linalg.cho_solve(factor, moments / norms, check_finite=False) / norms)
+        yield products, targets[rows]

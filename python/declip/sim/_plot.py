@@ -27,7 +27,7 @@ _LABELS = {
     "iterations": "Iterations",
 }
 _MARKERS = "osD^vP<>X"
-_THEORY_STYLES = ("-", "--", "-.", ":")
+_THEORY_STYLES = ("-", "--", "-.", ":", (0, (6, 2, 1, 2, 1, 2)))
 _MOST_PANELS = 12
 _THEORY_POINTS = 40
 
@@ -101,9 +101,14 @@ def _draw_results(
             order = np.argsort(curve[x], kind="stable")
             across, values = _shown(curve[x][order]), curve[metric][order]
             if metric != "evm_db":
-                values = np.where(values > 0, values, np.nan)
-                ends = (curve[metric + end][order] + 0 * values for end in ("_low", "_high"))
-                panel.vlines(across, *ends, color=style["color"], linewidth=1)
+                # Words get their ticks in the order in which the axis first sees them.
+                panel.xaxis.update_units(across)
+                # A logarithmic axis has no place for a point without errors.
+                has_errors = values > 0
+                values = np.where(has_errors, values, np.nan)
+                ends = (curve[metric + end][order][has_errors] for end in ("_low", "_high"))
+                places = list(itertools.compress(across, has_errors))
+                panel.vlines(places, *ends, color=style["color"], linewidth=1)
             panel.plot(across, values, **style)
 
 
@@ -124,6 +129,7 @@ def _draw_theory(
     points = [theory_at(value) for value in across]
     for name in dict.fromkeys(name for point in points for name in point):
         turn = sum("marker" not in style for style in legend.values())
-        style = {"color": "black", "linewidth": 0.9, "linestyle": _THEORY_STYLES[turn % 4]}
+        dashes = _THEORY_STYLES[turn % len(_THEORY_STYLES)]
+        style = {"color": "black", "linewidth": 0.9, "linestyle": dashes}
         values = [point.get(name, np.nan) for point in points]
         panel.plot(_shown(across), values, zorder=1, **legend.setdefault(f"{name} (theory)", style))

@@ -30,6 +30,7 @@ class Transmission:
     Attributes:
         channel: None without fading.
         models: What receivers have trained for this channel.
+        whole: The transmission that this one is a slice of, if it is one.
     """
 
     sent: Samples
@@ -38,10 +39,12 @@ class Transmission:
     channel: Samples | None
     seed: int
     models: dict[Any, Any]
+    whole: "Transmission | None" = None
 
     def __getitem__(self, rows: slice) -> "Transmission":
         stages = ("sent", "distorted", "received") + ("channel",) * (self.channel is not None)
-        return replace(self, **{stage: getattr(self, stage)[rows] for stage in stages})
+        parts = {stage: getattr(self, stage)[rows] for stage in stages}
+        return replace(self, whole=self.whole or self, **parts)
 
 
 class OfdmLink(CarrierLink):
@@ -157,7 +160,9 @@ class OfdmLink(CarrierLink):
                 snr_db += theory.cancellation_loss_db(amplifier.ibo_db, oversampling)
             order = self.constellation.arity()
             arguments = (order, amplifier.ibo_db, snr_db, channel, oversampling, metric)
-            curves["CAF bound"] = theory.caf_bound(*arguments)
+            # Sun and Ochiai prove the bound for this one metric, and only under their eq. 46.
+            is_proven = metric == "pam_ser" and theory.caf_bound_holds(*arguments[:-1])
+            curves["CAF bound" if is_proven else "CAF estimate"] = theory.caf_bound(*arguments)
             for receiver in self.receivers.values():
                 curves |= {label: bound(*arguments) for label, bound in receiver.bounds.items()}
         return curves

@@ -83,5 +83,6 @@ RECEIVERS = {
         kind: ReceiverKind(ofdm_hoc.KEYS, partial(ofdm_hoc.combining, kind))
         for kind in ofdm_hoc.KINDS
     },
+    "full-hoc": ReceiverKind(ofdm_hoc.FULL_KEYS, ofdm_hoc.full_combining),
     "undistorted": ReceiverKind((), _undistorted),
 }
