@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from .._files import fields
-from ._common import add_worker_arguments
+from ._common import add_worker_arguments, check_outputs
 from ._progress import showing_progress
 
 if TYPE_CHECKING:
@@ -34,6 +34,17 @@ def run(arguments: argparse.Namespace) -> int:
     wanted = [fields.one_of(known)("--figure", figure) for figure in arguments.figure or known]
     if not arguments.list and arguments.out is None:
         raise ValueError("--out is missing; name a folder for the figures")
+    chosen = {name: [each for each in PAPERS[name].figures if each in wanted] for name in names}
+    if not arguments.list:
+        _check_folder(
+            arguments.out,
+            [
+                path
+                for name, figures in chosen.items()
+                for figure in figures
+                for path in PAPERS[name].outputs(figure, arguments.out / name, arguments.full)
+            ],
+        )
     workers = arguments.workers or (None if arguments.scheduler else _cores())
 
     def run_scenario(scenario: Scenario, folder: Path) -> Results:
@@ -42,20 +53,30 @@ def run(arguments: argparse.Namespace) -> int:
             return simulate(scenario, folder, **options)
 
     checks = []
-    for name in names:
+    for name, figures in chosen.items():
         paper = PAPERS[name]
         print(f"{name}: {paper.citation}")
-        for figure in filter(wanted.__contains__, paper.figures):
+        if figures and not arguments.list:
+            for condition in paper.conditions:
+                print(f"  Note: {condition}")
+        for figure in figures:
             print(f"  {figure}: {paper.figures[figure].__doc__}", flush=True)
             if not arguments.list:
                 found = paper.run(figure, arguments.out / name, arguments.full, run_scenario)
                 print(*map(_describe, found), sep="\n", flush=True)
                 checks += found
     if checks:
-        verdicts = Counter(check.verdict for check in checks)
-        print("; ".join(f"{count} {verdict}" for verdict, count in verdicts.items()))
+        print(_summary(checks))
         print(f"Wrote {arguments.out}")
     return 1 if any(check.is_failure for check in checks) else 0
+
+
+def _check_folder(out: Path, outputs: list[Path]) -> None:
+    """Refuse, before the first figure is drawn, a file that a later figure could not write."""
+    for folder in {parent for path in outputs for parent in path.parents}:
+        if folder.exists() and not folder.is_dir():
+            raise ValueError(f"{folder}: is a file, but --out {out} needs a folder there")
+    check_outputs(path for path in outputs if path.parent.is_dir())
 
 
 def _paper_name(given: str, names: list[str]) -> str:
@@ -69,8 +90,22 @@ def _cores() -> int:
 
 
 def _describe(check: "Check") -> str:
-    lines = [f"{check.verdict:<22}{check.claim}"]
-    lines.append(f"{'':22}  expected {check.expected}; measured {check.measured}")
-    if check.excuse and not check.holds:
-        lines.append(f"{'':22}  {check.excuse}")
-    return "\n".join("    " + line for line in lines)
+    details = [f"expected {check.expected} (from {check.source.value}); measured {check.measured}"]
+    if check.difference and (check.is_failure or not check.holds):
+        details.append(f"This differs from the paper. {check.difference.reason}")
+        details.append(f"The result is held to {check.difference}.")
+    return "\n".join([f"    {check.verdict:<22}{check.claim}", *(f"{'':28}{d}" for d in details)])
+
+
+def _summary(checks: list["Check"]) -> str:
+    """Count the verdicts in all and for each source, since only some sources are the paper's."""
+
+    def count(some: list["Check"]) -> str:
+        verdicts = Counter(check.verdict for check in some)
+        return "; ".join(f"{number} {verdict}" for verdict, number in verdicts.items())
+
+    lines = [count(checks)]
+    for source in dict.fromkeys(check.source for check in checks):
+        own = [check for check in checks if check.source is source]
+        lines.append(f"  Against {source.value}: {count(own)}")
+    return "\n".join(lines)

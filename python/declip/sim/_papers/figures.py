@@ -3,12 +3,14 @@
 
 import csv
 import io
+import re
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from ..._files import atomic, documents
+from ..._plots import canvas
 from .._folder import PLOT
 from .._results import Results
 from .._scenario import Scenario
@@ -16,34 +18,39 @@ from .checks import Check
 
 # `--full` multiplies each scenario's errors, bursts and bits by this.
 _FULL_FACTOR = 30
+_COLUMNS = "claim,expected,measured,verdict,reason,format_version,source,held_to"
 Simulator = Callable[[Scenario, Path], Results]
 
 
 @dataclass(frozen=True)
 class Bench:
-    """What a figure's function works with.
+    """What a figure's function works with. Pictures are held back until the figure is whole.
 
     Attributes:
-        picture: The file for a figure that is drawn by hand.
+        pictures: By name, a Matplotlib figure or the file of a simulation's plot.
     """
 
-    picture: Path
+    name: str
     is_full: bool
+    _folder: Path
     _scenarios: Path
     _simulate: Simulator
+    pictures: dict[str, Any] = field(default_factory=dict)
 
     def simulate(self, part: str = "") -> Results:
-        """Run the scenario that is named after the figure, and keep its plot as the picture."""
-        name = self.picture.stem + part
+        """Run the scenario that is named after the figure, and keep its plot as a picture."""
+        name = self.name + part
         settings = documents.read_toml(self._scenarios / f"{name}.toml")
         if self.is_full:
             stop = settings["stop"]
             settings["stop"] = {key: value * _FULL_FACTOR for key, value in stop.items()}
-        folder = self.picture.parent / (name + "-full" * self.is_full)
-        results = self._simulate(Scenario(settings, self._scenarios), folder)
-        with atomic.replacing(self.picture.with_stem(name)) as stream:
-            stream.write((folder / PLOT).read_bytes())
-        return results
+        folder = _run_folder(self._folder, name, self.is_full)
+        self.pictures[name] = folder / PLOT
+        return self._simulate(Scenario(settings, self._scenarios), folder)
+
+    def show(self, figure: Any) -> None:
+        """Keep a Matplotlib figure as the picture, in place of a simulation's plot."""
+        self.pictures[self.name] = figure
 
 
 # It draws its picture, and yields its checks. Its docstring is the caption.
@@ -52,18 +59,54 @@ Figure = Callable[[Bench], Iterator[Check]]
 
 @dataclass(frozen=True)
 class Paper:
+    """Attributes:
+    scenarios: The folder of the scenario files, such as fig7.toml, fig9a.toml or fig7-floors.toml.
+    conditions: Where our experiments are not the paper's, or the paper left us to choose.
+    """
+
     citation: str
     scenarios: Path
     figures: Mapping[str, Figure]
+    conditions: tuple[str, ...] = ()
+
+    def outputs(self, figure: str, folder: Path, is_full: bool) -> list[Path]:
+        """Return the files that `run` may write or replace."""
+        files = sorted(self.scenarios.glob("*.toml"))
+        parts = [file.stem for file in files if re.fullmatch(rf"{figure}(\D.*)?", file.stem)]
+        paths = [folder / f"{name}.png" for name in dict.fromkeys([figure, *parts])]
+        paths += [_run_folder(folder, name, is_full) / PLOT for name in parts]
+        return [*paths, folder / f"{figure}-verdicts.csv"]
 
     def run(self, figure: str, folder: Path, is_full: bool, simulate: Simulator) -> list[Check]:
-        """Draw a figure into `folder`, with its verdicts beside it."""
+        """Draw a figure into `folder`, with its verdicts beside it: all of these files, or none."""
         folder.mkdir(parents=True, exist_ok=True)
-        bench = Bench(folder / f"{figure}.png", is_full, self.scenarios, simulate)
+        bench = Bench(figure, is_full, folder, self.scenarios, simulate)
         checks = list(self.figures[figure](bench))
-        text = io.StringIO()
-        writer: Any = csv.writer(text, lineterminator="\n")
-        writer.writerow(("claim", "expected", "measured", "verdict", "reason", "format_version"))
-        writer.writerows((c.claim, c.expected, c.measured, c.verdict, c.excuse, 1) for c in checks)
-        atomic.write_text(folder / f"{figure}-verdicts.csv", text.getvalue())
+        with atomic.together():
+            for name, picture in bench.pictures.items():
+                _save(picture, folder / f"{name}.png")
+            atomic.write_text(folder / f"{figure}-verdicts.csv", _to_csv(checks))
         return checks
+
+
+def _run_folder(folder: Path, name: str, is_full: bool) -> Path:
+    return folder / (name + "-full" * is_full)
+
+
+def _save(picture: Any, path: Path) -> None:
+    if isinstance(picture, Path):
+        with atomic.replacing(path) as stream:
+            stream.write(picture.read_bytes())
+    else:
+        canvas.save(picture, path)
+
+
+def _to_csv(checks: list[Check]) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(_COLUMNS.split(","))
+    for check in checks:
+        reason = check.difference.reason if check.difference else ""
+        row = check.claim, check.expected, check.measured, check.verdict, reason, 1
+        writer.writerow((*row, check.source.value, check.difference or ""))
+    return text.getvalue()

@@ -19,4 +19,8 @@ PAPER = Paper(
         "fig6": error_rates.fig6,
         "fig7": error_rates.fig7,
     },
+    (
+        "Figs. 4 to 7 use the max-log LLR detector, whose decisions are those of ML.",
+        "The tilts of Fig. 6 and the K factors of Fig. 7 are our choice; the text gives none.",
+    ),
 )

@@ -8,7 +8,12 @@ import numpy as np
 from .... import oam
 from ...._plots import canvas
 from ....oam._index_design import oam_im_scheme
-from ..checks import Check, near
+from ..checks import (
+    IN_PAPER,
+    Check,
+    equal,
+    near,
+)
 from ..figures import Bench
 
 # By modes, active modes and order: combinations, subsets, bits, and the two squared distances.
@@ -34,12 +39,14 @@ def table1(bench: Bench) -> Iterator[Check]:
         scheme = oam_im_scheme(*size)
         name = "{1} of {0} modes, order {2}".format(*size)
         found = [len(scheme.combinations), len(set(scheme.angles_rad)), scheme.bits]
-        yield Check(
-            f"{name}: combinations, subsets, bits", str(counts), str(found), found == counts
-        )
+        yield equal(IN_PAPER, f"{name}: combinations, subsets, bits", counts, found)
         distances = oam.im_distances(scheme)
-        yield near(f"{name}: the symbols' squared distance", symbol, distances.symbol, 0.0005)
-        yield near(f"{name}: the combinations' squared distance", index, distances.index, 0.0005)
+        yield near(
+            IN_PAPER, f"{name}: the symbols' squared distance", symbol, distances.symbol, 0.0005
+        )
+        yield near(
+            IN_PAPER, f"{name}: the combinations' squared distance", index, distances.index, 0.0005
+        )
 
 
 def fig2(bench: Bench) -> Iterator[Check]:
@@ -60,7 +67,12 @@ def fig2(bench: Bench) -> Iterator[Check]:
         panel.set(xlabel="Rotation (rad)", ylabel="Squared distance", title=name)
         panel.grid(alpha=0.3)
         yield near(
-            f"The best angle for {name}", best, angles[distances[:4001].argmax()], 0.001, "rad"
+            IN_PAPER,
+            f"The best angle for {name}",
+            best,
+            angles[distances[:4001].argmax()],
+            0.001,
+            "rad",
         )
     figure.suptitle("Fig. 2")
-    canvas.save(figure, bench.picture)
+    bench.show(figure)

@@ -10,11 +10,24 @@ from typing import Any
 
 import numpy as np
 
-from .... import oam
+from .... import oam, theory
 from ...._units import LIGHT_SPEED
 from ....oam._index_design import oam_im_scheme
 from ..._results import Results
-from ..checks import Check, above, below, level_for, near
+from ..checks import (
+    IN_PAPER,
+    INDEPENDENT,
+    NEGLIGIBLE_DB,
+    OWN_CODE,
+    Check,
+    above,
+    between,
+    equal,
+    level_for,
+    near,
+    negligible,
+    similar,
+)
 from ..figures import Bench
 
 
@@ -32,13 +45,14 @@ def _needed_db(results: Results, case: str, rate: float = 1e-4) -> float:
 
 
 def _lead(results: Results, first: str, second: str) -> Check:
-    lead = _needed_db(results, second) - _needed_db(results, first)
-    return above(f"{first} beats {second}", "dB at a BER of 1e-4", lead, 0)
+    lead = _gain_db(results, first, second, 1e-4)
+    return above(IN_PAPER, f"{first} beats {second}", "dB at a BER of 1e-4", lead, NEGLIGIBLE_DB)
 
 
 def _known(results: Results, case: str, levels_db: tuple[float, ...]) -> Iterator[Check]:
     for rate, level in zip((1e-3, 1e-4, 1e-5), levels_db, strict=True):
         yield near(
+            INDEPENDENT,
             f"Eb/N0 for a BER of {rate:g}: {case}",
             level,
             _needed_db(results, case, rate),
@@ -47,38 +61,64 @@ def _known(results: Results, case: str, levels_db: tuple[float, ...]) -> Iterato
         )
 
 
+def _gain_db(results: Results, im: str, mdm: str, rate: float) -> float:
+    return _needed_db(results, mdm, rate) - _needed_db(results, im, rate)
+
+
+def _asymptotic_gain_db(active: int, order: int) -> float:
+    """Return the gain of index modulation on 4 modes over MDM at the same bits a vector, at a BER
+    of 1e-100. There the union bound is exact, and only the least distance counts."""
+    levels_db = np.arange(18, 28, 0.05)
+    im = oam.im_union_bound(oam_im_scheme(4, active, order), levels_db)
+    # BPSK has the BER of QPSK with twice the power.
+    mdm = theory.qam_ber(4, levels_db + (10 * np.log10(2) if order == 2 else 0))
+    im_db, mdm_db = (
+        np.interp(100, -np.log10(rates + 1e-300), levels_db, np.nan, np.nan) for rates in (im, mdm)
+    )
+    return float(mdm_db - im_db)
+
+
 def fig3(bench: Bench) -> Iterator[Check]:
     """BPSK on 4 modes: rotation, and the two detectors"""
+    yield near(IN_PAPER, "G for 4 modes, times 1e9", 20.87, 1e9 * _link_gain(4), 0.005)
     for modes, gain in ((4, 20.8709), (6, 5.7221), (8, 4.7040)):
-        yield near(f"G for {modes} modes, times 1e9", gain, 1e9 * _link_gain(modes), 0.0001)
+        claim = f"G for {modes} modes, times 1e9"
+        yield near(INDEPENDENT, claim, gain, 1e9 * _link_gain(modes), 0.0001)
     results = bench.simulate()
     yield from _known(results, "MDM", (77.57, 79.18, 80.37))
     yield from _known(results, "IM", (75.90, 77.15, 78.09))
+    yield near(IN_PAPER, "IM's asymptotic gain", 3, _asymptotic_gain_db(2, 2), 0.06, "dB")
+    gain = _gain_db(results, "IM", "MDM", 1e-4)
+    yield near(INDEPENDENT, "IM's gain at a BER of 1e-4", 2.03, gain, 0.15, "dB")
     yield _lead(results, "MDM", "IM without rotation")
     ml, llr, exact = (
         results.where(receiver=name)["bit_errors"] for name in ("ml", "llr", "exact llr")
     )
-    yield near("Errors by which max-log LLR differs from ML", 0, np.abs(ml - llr).sum(), 0.5)
-    yield below(
-        "The exact LLR detector is as good", "errors over ML's", exact.sum() / ml.sum(), 1.02
+    yield equal(
+        OWN_CODE, "Errors by which max-log LLR differs from ML", [0], [int(abs(ml - llr).sum())]
     )
+    claim = "The LLR detector of eq. 20 does as well as ML"
+    yield between(IN_PAPER, claim, "errors over ML's", exact.sum() / ml.sum(), 0.98, 1.02)
     row = results.where(case="IM", receiver="ml", tx_ebn0_db=77)
     bound = oam.im_union_bound(oam_im_scheme(4, 2, 2), 77 + 10 * np.log10(4 * _link_gain(4)))
-    yield near("The BER over the union bound at 77 dB", 1, row["ber"].item() / bound, 0.15)
+    yield similar(
+        IN_PAPER, "The union bound is accurate at 77 dB", "BER over it", row["ber"] / bound
+    )
 
 
 def fig4(bench: Bench) -> Iterator[Check]:
     """4 modes at several rates"""
     results = bench.simulate()
     yield from _known(results, "IM 3 x QPSK (8 bits)", (76.89, 78.22, 79.21))
-    yield _lead(results, "IM 3 x QPSK (8 bits)", "MDM QPSK (8 bits)")
+    claim = "IM's asymptotic gain at 8 bits"
+    yield near(IN_PAPER, claim, 1.25, _asymptotic_gain_db(3, 4), 0.06, "dB")
+    gain = _gain_db(results, "IM 3 x QPSK (8 bits)", "MDM QPSK (8 bits)", 1e-4)
+    yield near(INDEPENDENT, "IM's gain at 8 bits and a BER of 1e-4", 0.96, gain, 0.15, "dB")
     yield _lead(results, "IM 2 x QPSK (6 bits)", "IM 3 x QPSK (8 bits)")
     yield _lead(results, "IM 2 x BPSK (4 bits)", "IM 1 x none (2 bits)")
     yield _lead(results, "IM 3 x 8-QAM (11 bits)", "MDM 8-QAM (12 bits)")
-    gap = _needed_db(results, "IM 2 x 16-QAM (10 bits)") - _needed_db(
-        results, "MDM 8-QAM (12 bits)"
-    )
-    yield below("Two modes of 16-QAM come close to MDM with 8-QAM", "dB", abs(gap), 0.5)
+    gap = _gain_db(results, "IM 2 x 16-QAM (10 bits)", "MDM 8-QAM (12 bits)", 1e-4)
+    yield negligible(IN_PAPER, "Two modes of 16-QAM come very close to MDM with 8-QAM", "dB", gap)
 
 
 def fig5(bench: Bench) -> Iterator[Check]:
@@ -88,6 +128,7 @@ def fig5(bench: Bench) -> Iterator[Check]:
         scheme = oam_im_scheme(6, 2, 4, index_bits=index_bits)
         factor = oam.power_allocation(gains, scheme)[0] / oam.power_allocation(gains)[0]
         yield near(
+            IN_PAPER,
             f"The amplitude for {scheme.bits} bits on 6 modes",
             expected,
             scheme.amplitude * factor,
@@ -99,20 +140,27 @@ def fig5(bench: Bench) -> Iterator[Check]:
     yield _lead(eight, "IM 2 x QPSK (8 bits)", "MDM BPSK (8 bits)")
 
 
-def _robustness(results: Results, key: str, cause: str) -> Iterator[Check]:
-    """The sweep of `key` goes from the mildest case to the worst."""
-    mdm, im = (results.where(case=case, tx_ebn0_db=80)["ber"] for case in ("MDM", "IM"))
-    yield above(
-        f"{cause} raises MDM's rate", f"BER over that of the last {key}", mdm[1:] / mdm[:-1], 1
+def _robustness(results: Results, axis: str, cause: str) -> Iterator[Check]:
+    """Compare what each scheme loses along `axis`, which goes from the mildest case to the worst.
+
+    Index modulation leads even on a clean channel, so a lower rate alone would prove nothing.
+    """
+    steps = list(dict.fromkeys(results[axis].tolist()))
+    mdm, im = (
+        np.array([_needed_db(results.where(**{axis: step}), case, 2e-3) for step in steps])
+        for case in ("MDM", "IM")
     )
-    yield below("Index modulation suffers less", "BER over MDM's", im / mdm, 1)
+    what = "dB at a BER of 2e-3"
+    yield above(IN_PAPER, f"{cause} costs both schemes more", what, np.diff([mdm, im]), 0)
+    saved = (mdm[-1] - mdm[0]) - (im[-1] - im[0])
+    yield above(IN_PAPER, "Index modulation loses less than MDM", what, saved, NEGLIGIBLE_DB)
 
 
 def fig6(bench: Bench) -> Iterator[Check]:
     """A tilted receiving array, of which the receiver knows nothing"""
-    yield from _robustness(bench.simulate(), "tilt", "More tilt")
+    yield from _robustness(bench.simulate(), "tilt_deg", "More tilt")
 
 
 def fig7(bench: Bench) -> Iterator[Check]:
     """Rician scattering, of which the receiver knows nothing"""
-    yield from _robustness(bench.simulate(), "K", "More scattering")
+    yield from _robustness(bench.simulate(), "rician_k_db", "More scattering")

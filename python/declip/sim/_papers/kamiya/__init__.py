@@ -22,4 +22,9 @@ PAPER = Paper(
         "fig11": error_rates.fig11,
         "fig12": error_rates.fig12,
     },
+    (
+        "The paper's Es/N0 axis cannot be recovered from its text, so gaps are compared.",
+        "Our models are trained for 800 to 2,500 steps; the paper's for 40,000 at a lower rate.",
+        "Fig. 12 uses our own detector for misaligned rings; the paper only cites its detector.",
+    ),
 )

@@ -14,7 +14,15 @@ from numpy.typing import NDArray
 from .... import kernel, oam
 from ...._native import qam
 from ...._plots import canvas
-from ..checks import Check, above, below, near
+from ..checks import (
+    IN_PAPER,
+    INDEPENDENT,
+    NEGLIGIBLE_DB,
+    Check,
+    above,
+    near,
+    negligible,
+)
 from ..figures import Bench
 
 _RATE = 8
@@ -64,7 +72,7 @@ def _draw_ccdfs(bench: Bench, title: str, links: dict[str, dict[str, Any]]) -> d
         panel.grid(alpha=0.3)
     axes[0].legend()
     figure.suptitle(title)
-    canvas.save(figure, bench.picture)
+    bench.show(figure)
     return peaks
 
 
@@ -72,7 +80,7 @@ def _known(peaks: dict[Any, float], expected: dict[str, tuple[float, float]]) ->
     for name, levels in expected.items():
         for roll_off, level in zip((0.1, 0.4), levels, strict=True):
             claim = f"Power at a CCDF of 1e-5: {name}, roll-off {roll_off}"
-            yield near(claim, level, peaks[name, roll_off], 0.2, "dB")
+            yield near(INDEPENDENT, claim, level, peaks[name, roll_off], 0.1, "dB")
 
 
 def fig1(bench: Bench) -> Iterator[Check]:
@@ -82,7 +90,7 @@ def fig1(bench: Bench) -> Iterator[Check]:
     )
     yield from _known(peaks, {"One antenna": (7.96, 6.55), "8 modes": (10.00, 10.33)})
     rise = peaks["8 modes", 0.4] - peaks["One antenna", 0.4]
-    yield above("Eight modes raise the peaks at a roll-off of 0.4", "dB", rise, 3.5)
+    yield above(IN_PAPER, "Eight modes raise the peaks at a roll-off of 0.4", "dB", rise, 3.5)
 
 
 def fig2(bench: Bench) -> Iterator[Check]:
@@ -96,12 +104,19 @@ def fig2(bench: Bench) -> Iterator[Check]:
     panel.set(xlabel="Roll-off", ylabel=_PEAK_LABEL, title="Fig. 2: without clipping")
     panel.grid(alpha=0.3)
     panel.legend(loc="upper left", bbox_to_anchor=(1, 1))
-    canvas.save(figure, bench.picture)
-    yield near("The best roll-off for one antenna", 0.4, roll_offs[peaks[1].argmin()], 0.11)
+    bench.show(figure)
+    yield near(
+        IN_PAPER, "The best roll-off for one antenna", 0.4, roll_offs[peaks[1].argmin()], 0.11
+    )
     rises = [peaks[modes][3::3] - peaks[modes][:-3:3] for modes in (8, 16, 32, 64)]
-    yield above("From 8 modes on, peaks rise with the roll-off", "dB for 0.3 more", rises, 0)
-    yield below(
-        "They saturate from about 16 modes", "dB from 16 to 64", np.mean(peaks[64] - peaks[16]), 0.5
+    yield above(
+        IN_PAPER, "From 8 modes on, peaks rise with the roll-off", "dB for 0.3 more", rises, 0
+    )
+    rise = np.mean(peaks[64] - peaks[16])
+    yield negligible(
+        IN_PAPER, "Peaks saturate at about 16 modes", "dB from 16 to 64", rise
+    ).differs(
+        0.22, 0.45, "The rise slows there, but goes on towards the peaks of a Gaussian signal."
     )
 
 
@@ -114,7 +129,7 @@ def fig4(bench: Bench) -> Iterator[Check]:
     yield from _known(peaks, {"J = 1": (8.25, 6.62), "J = 2": (8.65, 7.86)})
     for name, gain in (("J = 1", 1.8), ("J = 2", 1.3), ("J = 4", 1.3)):
         measured = peaks["Unclipped", 0.1] - peaks[name, 0.1]
-        yield near(f"The published gain of {name} at a roll-off of 0.1", gain, measured, 0.2, "dB")
+        yield near(IN_PAPER, f"The gain of {name} at a roll-off of 0.1", gain, measured, 0.12, "dB")
 
 
 def fig5(bench: Bench) -> Iterator[Check]:
@@ -131,11 +146,16 @@ def fig5(bench: Bench) -> Iterator[Check]:
         panel.grid(alpha=0.3)
     axes[0].legend()
     figure.suptitle("Fig. 5: 8 modes")
-    canvas.save(figure, bench.picture)
+    bench.show(figure)
     gaps = [np.abs(peaks[roll_off, 2] - peaks[roll_off, 4]) for roll_off in (0.1, 0.4)]
-    yield below("J = 2 and J = 4 hardly differ", "dB", gaps, 0.2)
-    yield below(
-        "J = 1 at 6 dB matches J = 2 at 4 dB", "dB", abs(peaks[0.4, 1][3] - peaks[0.4, 2][2]), 0.3
-    )
+    yield negligible(IN_PAPER, "J = 2 and J = 4 hardly differ", "dB", gaps)
+    gap = peaks[0.4, 1][3] - peaks[0.4, 2][2]
+    yield negligible(IN_PAPER, "J = 1 at 6 dB matches J = 2 at 4 dB", "dB", gap)
     lead = peaks[0.4, 2] - peaks[0.4, 1]
-    yield above("J = 1 leads more at a lower ratio", "dB from 8 to 0 dB", lead[0] - lead[-1], 0)
+    yield above(
+        IN_PAPER,
+        "J = 1 leads more at a lower ratio",
+        "dB from 8 to 0 dB",
+        lead[0] - lead[-1],
+        NEGLIGIBLE_DB,
+    )

@@ -5,10 +5,26 @@ The paper's text gives no rates. The expected ones come from a separate NumPy si
 """
 
 from collections.abc import Iterator, Mapping
+from typing import Any
 
-from .... import hoc
+import numpy as np
+from numpy.typing import NDArray
+
 from ..._results import Results
-from ..checks import Check, above, below, level_for, rate_near
+from ..checks import (
+    IN_PAPER,
+    INDEPENDENT,
+    OWN_CODE,
+    SIMILAR,
+    Check,
+    above,
+    below,
+    between,
+    level_for,
+    near,
+    rate_near,
+    within_factor,
+)
 from ..figures import Bench
 
 _RECEIVERS = ("ZF", "CNC", "HOC3", "HOC5", "LC-HOC5")
@@ -23,6 +39,8 @@ _AGAINST_EBN0 = {
     (-4, 44): (0.127, 0.0424, 0.0434, 0.0123, 0.0125),
     (-4, 54): (0.127, 0.0421, 0.0429, 0.0114, 0.0114),
 }
+# At 34 dB and back-offs from 2 dB on, a rate rests on the deepest of 40 channels' fades and is
+# uncertain by 30% or more. There only the receivers' ratios on the same channels are checked.
 _AGAINST_IBO = {
     (-6, 14): (0.164, 0.14, 0.131, 0.123, 0.195),
     (-6, 34): (0.145, 0.0641, 0.0605, 0.0283, 0.029),
@@ -31,35 +49,37 @@ _AGAINST_IBO = {
     (0, 14): (0.0984, 0.068, 0.0728, 0.068, 0.0991),
     (0, 34): (0.0628, 0.0135, 0.0131, 0.00194, 0.00186),
     (2, 14): (0.0651, 0.0489, 0.0532, 0.0503, 0.0643),
-    (2, 34): (0.0218, 0.00545, 0.00451, 0.000497, 0.000462),
     (4, 14): (0.0443, 0.0393, 0.0422, 0.0411, 0.0435),
-    (4, 34): (0.00435, 0.000891, 0.00127, 0.000184, 0.000174),
     (6, 14): (0.0377, 0.037, 0.0384, 0.0385, 0.0374),
-    (6, 34): (0.000351, 0.000112, 0.0002, 0.000113, 0.000108),
 }
-
-
-def terms(bench: Bench) -> Iterator[Check]:
-    """The terms of a carrier, at the band's edge and in its middle"""
-    expected = {(6, 3): [12, 15], (6, 5): [92, 106], (12, 3): [42, 57], (12, 5): [1098, 1337]}
-    for (carriers, order), wanted in expected.items():
-        found = hoc.term_counts(range(carriers), order)[[0, carriers // 2]].tolist()
-        yield Check(f"{carriers} carriers, order {order}", str(wanted), str(found), found == wanted)
 
 
 def _expected(
     results: Results, rates: Mapping[tuple[int, int], tuple[float, ...]], channels: int
 ) -> Iterator[Check]:
+    """Check each receiver's rate, and its ratio to CNC's.
+
+    The few channels that are drawn move all rates of a point together, by more than the receivers
+    differ. The ratios are free of most of that.
+    """
     for (ibo_db, ebn0_db), row in rates.items():
         point = results.where(ebn0_db=ebn0_db)
         point = point.where(ibo_db=ibo_db) if "ibo_db" in point else point
+        place = f"at {ebn0_db} dB and a back-off of {ibo_db} dB"
+        shares = {}
         for receiver, rate in zip(_RECEIVERS, row, strict=True):
-            claim = f"BER of {receiver} at {ebn0_db} dB and a back-off of {ibo_db} dB"
-            yield rate_near(claim, rate, channels * 6e4, point.where(receiver=receiver), "ber")
+            own = point.where(receiver=receiver)
+            yield rate_near(INDEPENDENT, f"BER of {receiver} {place}", rate, channels * 6e4, own)
+            shares[receiver] = own["ber"].item() / rate
+        cnc, factor = shares.pop("CNC"), 1.06 if ebn0_db <= 14 else 1.2
+        ratios = np.array(list(shares.values())) / cnc
+        claim = f"The BERs over CNC's {place}"
+        yield between(INDEPENDENT, claim, "ours over theirs", ratios, 1 / factor, factor)
 
 
-def _ratios(results: Results, receiver: str, other: str) -> list[float]:
-    return list(results.where(receiver=receiver)["ber"] / results.where(receiver=other)["ber"])
+def _ratios(results: Results, receiver: str, other: str) -> NDArray[np.float64]:
+    rates, others = (results.where(receiver=name)["ber"] for name in (receiver, other))
+    return np.asarray(rates / others)
 
 
 def fig2(bench: Bench) -> Iterator[Check]:
@@ -67,22 +87,29 @@ def fig2(bench: Bench) -> Iterator[Check]:
     results = bench.simulate()
     yield from _expected(results, _AGAINST_EBN0, 100)
     cnc, hoc5 = (level_for(results.where(receiver=n), "ebn0_db", 0.15) for n in ("CNC", "HOC5"))
-    yield above("HOC5 gains on CNC at a BER of 0.15", "dB", cnc - hoc5, 1.4)
-    yield above(
-        "LC-HOC is the worst at low Eb/N0", "over CNC", _ratios(results, "LC-HOC5", "CNC")[:4], 1
+    yield near(IN_PAPER, "HOC5's gain on CNC at a BER of 0.15", 1.5, cnc - hoc5, 0.25, "dB")
+
+    def up_to_10_db(receivers: tuple[str, ...], others: tuple[str, ...]) -> list[Any]:
+        return [_ratios(results, name, other)[:2] for name in receivers for other in others]
+
+    ratios = up_to_10_db(("HOC3", "HOC5"), ("ZF", "CNC"))
+    yield below(IN_PAPER, "HOC is the best at low Eb/N0", "BER over ZF's and CNC's", ratios, 1)
+    ratios = up_to_10_db(("LC-HOC3", "LC-HOC5"), ("ZF", "CNC", "HOC3", "HOC5"))
+    yield above(IN_PAPER, "LC-HOC is the worst at low Eb/N0", "BER over each other's", ratios, 1)
+    leads = [_ratios(results, f"LC-HOC{order}", f"HOC{order}")[-1] for order in (3, 5)]
+    yield below(IN_PAPER, "LC-HOC beats HOC at high Eb/N0", "BER ratio", leads, 0.95).differs(
+        0.97, 1.03, "Without noise both solve the same least squares, and so they tie.", INDEPENDENT
     )
-    yield below(
-        "LC-HOC is the best at high Eb/N0",
-        "over HOC5",
-        _ratios(results, "LC-HOC5", "HOC5")[-1],
-        0.9,
-    ).known_to_fail("Without noise both solve the same least squares, and so they tie.")
-    yield below(
-        "HOC5's first decisions lower CNC's floor",
-        "over CNC",
-        _ratios(results, "CNC from HOC5", "CNC")[-1],
-        0.2,
+    ratio = _ratios(results, "CNC from HOC5", "CNC")[-1]
+    yield within_factor(
+        OWN_CODE, "CNC's floor from HOC5's decisions, over its own", 0.15, ratio, 1.15
     )
+
+    training = bench.simulate("-training")
+    for name in ("HOC3", "HOC5", "LC-HOC3", "LC-HOC5"):
+        claim = f"{name} does as well on new symbols as on its training set"
+        excess = _ratios(training, name, f"{name}, training set")
+        yield between(IN_PAPER, claim, "BER ratio", excess, 0.98, 1.08)
 
 
 def fig3(bench: Bench) -> Iterator[Check]:
@@ -90,6 +117,15 @@ def fig3(bench: Bench) -> Iterator[Check]:
     results = bench.simulate()
     yield from _expected(results, _AGAINST_IBO, 40)
     noisy, clean = (_ratios(results.where(ebn0_db=db), "HOC5", "CNC") for db in (14, 34))
-    yield below("At 14 dB, HOC5 leads below a back-off of 0 dB", "over CNC", noisy[:2], 1)
-    yield above("At 14 dB, CNC leads from 2 dB on", "HOC5 over CNC", noisy[3:], 1)
-    yield below("At 34 dB, HOC5 leads up to a back-off of 4 dB", "over CNC", clean[:5], 1)
+    what = "HOC5's BER over CNC's"
+    yield below(IN_PAPER, "At 14 dB, HOC5 leads below a back-off of 0 dB", what, noisy[:2], 1)
+    yield above(IN_PAPER, "At 14 dB, CNC leads from 2 dB on", what, noisy[3:], 1)
+    yield below(
+        IN_PAPER, "At 34 dB, HOC5 leads up to a back-off of 4 dB", what, clean[:5], 1 / SIMILAR
+    )
+    yield below(IN_PAPER, "At 34 dB, HOC5 leads at 6 dB too", what, clean[5], 1 / SIMILAR).differs(
+        0.85,
+        1.2,
+        "They tie: both remove nearly all the distortion, and deep fades make the errors.",
+        INDEPENDENT,
+    )

@@ -9,7 +9,14 @@ from .... import kernel, meters, theory
 from ...._native import carrier_grid, qam, soft_limiter
 from ...._plots import canvas
 from ...._types import Samples
-from ..checks import Check, above, below, near
+from ..checks import (
+    IN_PAPER,
+    INDEPENDENT,
+    Check,
+    above,
+    below,
+    near,
+)
 from ..figures import Bench
 
 _TABLE_1 = {5: 0.393926, 6: 0.365371, 7: 0.34224, 8: 0.323009, 9: 0.306693, 10: 0.292623}
@@ -24,7 +31,7 @@ def _clip(carriers: int, oversampling: int, gamma: float) -> tuple[carrier_grid,
 def table1(bench: Bench) -> Iterator[Check]:
     """The share of each order of intermodulation that falls in band"""
     for n, published in _TABLE_1.items():
-        yield near(f"delta_{n}", published, theory.in_band_fractions(n), 1e-6)
+        yield near(IN_PAPER, f"delta_{n}", published, theory.in_band_fractions(n), 1e-6)
 
 
 def fig3(bench: Bench) -> Iterator[Check]:
@@ -42,11 +49,11 @@ def fig3(bench: Bench) -> Iterator[Check]:
     panel.axhline(gamma, color=canvas.NEUTRAL, linestyle="--", label="Clipping level")
     panel.set(xlabel="Time (Nyquist intervals)", ylabel="Envelope over the RMS", ylim=(0, 3.6))
     panel.legend(ncol=3, loc="upper center")
-    canvas.save(figure, bench.picture)
+    bench.show(figure)
 
     share = np.sum(distortion[signal <= gamma] ** 2) / np.sum(distortion**2)
-    claim = "Distortion remains where nothing was clipped, at least kappa of it"
-    yield above(claim, "share", share, 0.0971767)
+    claim = "At least the share kappa of the distortion lies where nothing was clipped"
+    yield above(IN_PAPER, claim, "share", share, 0.0971767)
 
 
 def fig4(bench: Bench) -> Iterator[Check]:
@@ -57,12 +64,19 @@ def fig4(bench: Bench) -> Iterator[Check]:
     panel.plot(gammas, -losses_db)
     panel.set(xlabel="Clipping ratio", ylabel="SNR reduction factor (dB)")
     panel.grid(alpha=0.3)
-    canvas.save(figure, bench.picture)
+    bench.show(figure)
 
     yield near(
-        "The factor at a clipping ratio of 1", -0.17, -theory.cancellation_loss_db(0), 0.005, "dB"
+        IN_PAPER,
+        "The factor at a clipping ratio of 1",
+        -0.17,
+        -theory.cancellation_loss_db(0),
+        0.005,
+        "dB",
     )
-    yield below("The loss is small for ratios of 1 or more", "dB", losses_db[gammas >= 1], 0.2)
+    yield below(
+        IN_PAPER, "The loss is small for ratios of 1 or more", "dB", losses_db[gammas >= 1], 0.2
+    )
 
 
 def fig10(bench: Bench) -> Iterator[Check]:
@@ -86,15 +100,32 @@ def fig10(bench: Bench) -> Iterator[Check]:
     for panel in (whole, gaps):
         panel.set(xlabel="Clipping ratio")
         panel.grid(alpha=0.3)
-    canvas.save(figure, bench.picture)
+    bench.show(figure)
 
     few_carriers_db = theory.sdr_db(levels_db, 2, 64)
-    yield near("SDR at a clipping ratio of 1 with J = 2", 13.942, theory.sdr_db(0, 2), 0.01, "dB")
+    yield near(
+        INDEPENDENT,
+        "SDR at a clipping ratio of 1 with J = 2",
+        13.942,
+        theory.sdr_db(0, 2),
+        0.01,
+        "dB",
+    )
     yield below(
-        "64 and 2048 carriers differ little", "dB", abs(few_carriers_db - curves_db[2]), 0.02
+        IN_PAPER,
+        "64 and 2048 carriers differ little",
+        "dB",
+        abs(few_carriers_db - curves_db[2]),
+        0.02,
     )
     yield above(
-        "Each doubling of J raises the SDR", "dB", np.diff([*curves_db.values()], axis=0), 0
+        IN_PAPER,
+        "Each doubling of J raises the SDR",
+        "dB",
+        np.diff([*curves_db.values()], axis=0),
+        0,
     )
-    yield below("With J = 8 it is at the limit", "dB", abs(limit_db - curves_db[8]), 0.02)
-    yield below("The kernels agree with the theory", "dB", np.abs(misses_db), 0.15)
+    yield below(
+        IN_PAPER, "With J = 8 the SDR is at its limit", "dB", abs(limit_db - curves_db[8]), 0.02
+    )
+    yield below(IN_PAPER, "The kernels' SDR follows eq. 86", "dB", np.abs(misses_db), 0.05)

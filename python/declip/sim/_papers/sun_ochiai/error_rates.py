@@ -12,7 +12,17 @@ import numpy as np
 
 from .... import theory
 from ..._results import Results
-from ..checks import Check, above, below, rate_near
+from ..checks import (
+    IN_PAPER,
+    INDEPENDENT,
+    Check,
+    above,
+    below,
+    level_for,
+    negligible,
+    rate_near,
+    similar,
+)
 from ..figures import Bench
 
 
@@ -31,7 +41,9 @@ def _known(results: Results, expected: dict[tuple[Any, ...], float], *keys: str)
     for values, rate in expected.items():
         point = dict(zip(keys, values, strict=True))
         name = ", ".join(f"{key} {value}" for key, value in point.items())
-        yield rate_near(f"SER at {name}", rate, 1 << 21, results.where(**point), "pam_ser")
+        yield rate_near(
+            INDEPENDENT, f"SER at {name}", rate, 1 << 21, results.where(**point), "pam_ser"
+        )
 
 
 def fig2(bench: Bench) -> Iterator[Check]:
@@ -42,11 +54,13 @@ def fig2(bench: Bench) -> Iterator[Check]:
         # Each case has a row for the clipping ratios 1.5 and 1.8.
         excess = dict(zip(rows["case"][::2], ratios.reshape(-1, 2), strict=True))
         place = f"({channel}, {snr_db} dB)"
-        yield above(f"The rates lie above the bound {place}", "ratio", ratios, 0.97)
+        yield above(IN_PAPER, f"The rates lie above the bound {place}", "ratio", ratios, 1)
         closer = excess["N = 2048, J = 8"] / excess["N = 64, J = 2"]
-        yield below(f"A larger N and J bring them closer {place}", "ratio", closer, 1)
+        yield below(IN_PAPER, f"A larger N and J bring them closer {place}", "ratio", closer, 1)
         better = excess["N = 128, J = 2"] / excess["N = 64, J = 4"]
-        yield below(f"Doubling N helps more than doubling J {place}", "ratio", better[1], 1)
+        yield below(
+            IN_PAPER, f"Doubling N helps more than doubling J {place}", "ratio", better[1], 1
+        )
 
 
 def fig5(bench: Bench) -> Iterator[Check]:
@@ -55,26 +69,31 @@ def fig5(bench: Bench) -> Iterator[Check]:
     expected = {(1.4, 25, 1): 0.032023, (1.4, 25, 3): 0.0085802, (1.8, 22, 1): 0.0088613}
     yield from _known(results, expected, "gamma", "snr_db", "iterations")
 
-    def gain(gamma: float, iterations: int) -> Any:
-        rows = results.where(gamma=gamma, snr_db=25)
-        return _ser(rows, iterations=iterations) / _ser(rows, iterations=12)
+    def gain_after_db(gamma: float, iterations: int) -> float:
+        early, last = (
+            level_for(results.where(gamma=gamma, iterations=count), "snr_db", 1e-3, "pam_ser")
+            for count in (iterations, 12)
+        )
+        return early - last
 
     def gap(gamma: float) -> Any:
         return _over_bound(
             results.where(gamma=gamma), theory.td_bound, gamma, "awgn", snr_db=25, iterations=12
         )
 
-    yield below(
-        "At a ratio of 1.4, 4 iterations are nearly all it takes",
-        "SER over the 12th's",
-        gain(1.4, 4),
-        2,
+    what = "dB still to gain at an SER of 1e-3"
+    claim = "At a ratio of 1.4, DAR almost saturates after 4 iterations"
+    yield negligible(IN_PAPER, claim, what, gain_after_db(1.4, 4)).differs(
+        0.25, 0.42, "Eight more iterations still lower the SER at 25 dB by a factor of 1.7."
     )
-    yield below("At 1.8, one is", "SER over the 12th's", gain(1.8, 1), 2)
-    yield above("A gap to the TD bound remains at 1.4", "ratio", gap(1.4), 2)
-    yield below("It is smaller at 1.8", "ratio of the gaps", gap(1.8) / gap(1.4), 1)
+    claim = "At a ratio of 1.8, DAR almost saturates after one"
+    yield negligible(IN_PAPER, claim, what, gain_after_db(1.8, 1)).differs(
+        0.14, 0.25, "What is left to gain lies at the edge of what we call negligible."
+    )
+    yield above(IN_PAPER, "A gap to the TD bound remains at 1.4", "ratio", gap(1.4), 2)
+    yield below(IN_PAPER, "The gap is smaller at 1.8", "ratio of the gaps", gap(1.8) / gap(1.4), 1)
     ratio = theory.td_bound(64, 20 * np.log10(1.4), 16) / theory.pam_ser(64, 16)
-    yield below("At low SNR the TD bound is under the unclipped rate", "ratio", ratio, 1)
+    yield below(IN_PAPER, "At low SNR the TD bound is under the unclipped rate", "ratio", ratio, 1)
 
 
 def fig6(bench: Bench) -> Iterator[Check]:
@@ -85,14 +104,20 @@ def fig6(bench: Bench) -> Iterator[Check]:
     yield from _known(rayleigh, {(256, 35, 3): 0.006547, (2048, 25, 3): 0.065244}, *keys)
 
     first = _ser(awgn, snr_db=28, iterations=1)
-    yield below("More carriers gain more in an iteration", "2048 over 256", first[1] / first[0], 1)
+    yield below(
+        IN_PAPER, "More carriers gain more in an iteration", "2048 over 256", first[1] / first[0], 1
+    )
     gaps = [
         _ser(rows, carriers=2048, snr_db=snr_db, iterations=12)
         / theory.pam_ser(64, snr_db, channel)
         for rows, channel, snr_db in ((awgn, "awgn", 25), (rayleigh, "rayleigh", 45))
     ]
     yield below(
-        "Fading narrows the gap to the unclipped link", "ratio of the gaps", gaps[1] / gaps[0], 1
+        IN_PAPER,
+        "Fading narrows the gap to the unclipped link",
+        "ratio of the gaps",
+        gaps[1] / gaps[0],
+        1,
     )
 
 
@@ -102,8 +127,10 @@ def fig7(bench: Bench) -> Iterator[Check]:
     expected = {(256, 22, 1): 0.17498, (256, 25, 3): 0.036786, (2048, 28, 3): 0.0046551}
     yield from _known(results, expected, "carriers", "snr_db", "iterations")
     few, many = _over_bound(results, theory.fd_bound, 1, "awgn", snr_db=25, iterations=12)
-    yield above("With 256 carriers a gap to the FD bound remains", "ratio at 25 dB", few, 1.5)
-    yield below("With 2048 the bound is reached", "ratio at 25 dB", many, 1.3)
+    yield above(
+        IN_PAPER, "With 256 carriers a gap to the FD bound remains", "ratio at 25 dB", few, 1.5
+    )
+    yield similar(IN_PAPER, "With 2048 the bound is reached", "ratio at 25 dB", many)
 
 
 def fig8(bench: Bench) -> Iterator[Check]:
@@ -117,12 +144,15 @@ def fig8(bench: Bench) -> Iterator[Check]:
         return _over_bound(rows, theory.fd_bound, 1, "rayleigh", snr_db=snr_db)
 
     claim = "The gap to the FD bound is negligible even with 256 carriers"
-    yield below(claim, "ratio at 45 dB", gap(45), 1.4)
-    yield below(claim, "ratio at 25 dB", gap(25), 1.4).known_to_fail(
-        "Below about 35 dB a faded symbol starts with too many wrong decisions for CNC to converge."
+    yield similar(IN_PAPER, claim, "ratio at 45 dB", gap(45))
+    yield similar(IN_PAPER, claim, "ratio at 25 dB", gap(25)).differs(
+        2.2,
+        2.8,
+        "Up to about 35 dB a faded symbol has too many wrong decisions for CNC to converge.",
+        INDEPENDENT,
     )
     third = _ser(results, snr_db=45, iterations=3)
-    yield below("More carriers converge sooner", "2048 over 256", third[1] / third[0], 1)
+    yield below(IN_PAPER, "More carriers converge sooner", "2048 over 256", third[1] / third[0], 1)
 
 
 def fig9(bench: Bench) -> Iterator[Check]:
@@ -130,6 +160,14 @@ def fig9(bench: Bench) -> Iterator[Check]:
     dar, cnc = bench.simulate("a"), bench.simulate("b")
     for name, results in (("DAR", dar), ("CNC", cnc)):
         one, _, eight = _ser(results, snr_db=40, iterations=5)
-        yield above(f"{name} does worse with one path", "1 over 8 paths at 40 dB", one / eight, 1)
+        yield above(
+            IN_PAPER,
+            f"{name} does worse with one path",
+            "1 over 8 paths at 40 dB",
+            one / eight,
+            1.1,
+        )
     rates = _ser(cnc, snr_db=35, iterations=5)
-    yield below("CNC gains with each added path", "ratio at 35 dB", rates[1:] / rates[:-1], 1)
+    yield below(
+        IN_PAPER, "CNC gains with each added path", "ratio at 35 dB", rates[1:] / rates[:-1], 1
+    )

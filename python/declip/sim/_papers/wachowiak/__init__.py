@@ -8,7 +8,7 @@ from . import analysis, coded, error_rates, trends
 
 PAPER = Paper(
     'M. Wachowiak and P. Kryszkiewicz, "Clipping noise cancellation receiver for the downlink of '
-    'massive MIMO OFDM system", 2023',
+    'massive MIMO OFDM system", IEEE Trans. Commun., 2023',
     Path(__file__).parent,
     {
         "table3": analysis.table3,
@@ -28,4 +28,9 @@ PAPER = Paper(
         "fig17": trends.fig17,
         "fig18": error_rates.fig18,
     },
+    (
+        "Our MCNC groups antennas that send nearly the same waveform; the paper's runs each.",
+        "Figs. 9 and 10 use our own macrocell of TR 38.901; the paper's came from QuaDRiGa.",
+        "Fig. 11 uses our own LDPC decoder; the paper's is MATLAB's.",
+    ),
 )

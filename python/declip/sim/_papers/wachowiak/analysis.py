@@ -10,7 +10,13 @@ from ...._native import carrier_grid, qam, soft_limiter
 from ...._plots import canvas
 from ...._types import Samples
 from ...._units import to_db
-from ..checks import Check, below, near
+from ..checks import (
+    AUTHORS_DATA,
+    IN_PAPER,
+    Check,
+    below,
+    near,
+)
 from ..figures import Bench
 
 _GRID = carrier_grid(4096, [*range(-1024, 0), *range(1, 1025)])
@@ -51,11 +57,12 @@ def table3(bench: Bench) -> Iterator[Check]:
             ("additions", "multiplications"), published, counts, strict=True
         ):
             claim = f"Thousands of {kind}, {receiver.upper()} with {iterations} iterations"
-            check = near(claim, expected, count / 2048e3, 0.006)
+            check = near(IN_PAPER, claim, expected, count / 2048e3, 0.006)
             if (receiver, kind) == ("mcnc", "additions"):
-                check = check.known_to_fail(
-                    "Table III leaves out the term (K - 1) N_U of Table II."
-                )
+                # The thousands of additions that Table III lacks, and its rounding.
+                whole = expected + iterations * (64 - 1) / 1e3
+                reason = "Table III leaves out the term (K - 1) N_U of Table II."
+                check = check.differs(whole - 0.006, whole + 0.006, reason, IN_PAPER)
             yield check
 
 
@@ -71,13 +78,15 @@ def fig4(bench: Bench) -> Iterator[Check]:
         points = mimo.operating_points(limiter, precoder)
         panel.plot(points.ibo_db, gains, marker, markersize=4, label=name)
         miss = np.abs(gains - points.bussgang_gain)
-        yield below(f"The measured gains follow eq. 13 ({name})", "difference", miss, 0.002)
+        yield below(
+            IN_PAPER, f"The measured gains follow eq. 13 ({name})", "difference", miss, 0.002
+        )
     levels_db = np.linspace(*panel.get_xlim())
     panel.plot(levels_db, theory.bussgang_gain(levels_db), "k", linewidth=0.9, label="Eq. 13")
     panel.set(xlabel="The antenna's back-off (dB)", ylabel="Bussgang gain")
     panel.legend()
     panel.grid(alpha=0.3)
-    canvas.save(figure, bench.picture)
+    bench.show(figure)
 
 
 def fig5(bench: Bench) -> Iterator[Check]:
@@ -94,9 +103,16 @@ def fig5(bench: Bench) -> Iterator[Check]:
                 curve_db.append(to_db(np.mean(np.abs(gains) ** 2) / distortion))
             panel.plot(levels_db, curve_db, style, markersize=4, label=f"K = {antennas}")
             expected_db = round(13.95 + (to_db(antennas) if name == "Rayleigh" else 0), 2)
-            yield near(f"SDR at 0 dB, {name}, K = {antennas}", expected_db, curve_db[0], 0.25, "dB")
+            yield near(
+                AUTHORS_DATA,
+                f"SDR at 0 dB, {name}, K = {antennas}",
+                expected_db,
+                curve_db[0],
+                0.2,
+                "dB",
+            )
         panel.set(title=name, xlabel="Back-off (dB)", ylim=(10, 55))
         panel.grid(alpha=0.3)
     panels[0].set_ylabel("SDR (dB)")
     panels[0].legend()
-    canvas.save(figure, bench.picture)
+    bench.show(figure)
