@@ -111,8 +111,8 @@ templates:
     - set_hoc(${hoc})
 
 documentation: >-
-    Clipping noise cancellation: decides, works out the distortion that those decisions would
-    have suffered, and subtracts it. It takes any amplifier.
+    Clipping noise cancellation (Chen and Haimovich, 2003): decides, works out the distortion that
+    those decisions would have suffered, and subtracts it. It takes any amplifier.
 
 
     The input is not divided by the Bussgang gain. The output is soft symbols on the

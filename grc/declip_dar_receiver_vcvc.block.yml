@@ -112,8 +112,8 @@ templates:
     - set_hoc(${hoc})
 
 documentation: >-
-    Decision-aided reconstruction: replaces the clipped samples with those of the decisions. It
-    takes a soft limiter or a Rapp model.
+    Decision-aided reconstruction (Kim and Stuber, 1999): replaces the clipped samples with those
+    of the decisions. It takes a soft limiter or a Rapp model.
 
 
     The input is not divided by the Bussgang gain. The output is soft symbols on the

@@ -104,7 +104,7 @@ templates:
 
 documentation: >-
     Expectation propagation. It uses the signal that the distortion carries, so it works at lower
-    SNR and deeper clipping than CNC, at several times the cost. The amplifier must have no
+    SNR and deeper clipping than CNC, at 10 to 20 times the cost. The amplifier must have no
     memory.
 
 

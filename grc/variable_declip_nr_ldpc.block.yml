@@ -41,7 +41,7 @@ templates:
 
 documentation: >-
     The coding of a transport block as in 3GPP TS 38.212: CRC, segmentation, LDPC and rate
-    matching.
+    matching. It is for one layer, and has no limited-buffer rate matching.
 
 
     Coded Bits: a multiple of the constellation's bits. Whole OFDM symbols waste nothing.

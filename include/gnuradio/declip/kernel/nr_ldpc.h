@@ -12,8 +12,8 @@ namespace gr::declip::kernel {
 /*!
  * \brief The LDPC coding of a 5G NR transport block (3GPP TS 38.212, 7.2.1 to 7.2.6).
  *
- * Where the bits do not split evenly into code blocks, which the standard's own sizes always do,
- * zeros fill the last.
+ * It is for one layer, without limited-buffer rate matching. Where the bits do not split evenly
+ * into code blocks, which the standard's own sizes always do, zeros fill the last.
  */
 class DECLIP_API nr_ldpc
 {

@@ -10,8 +10,8 @@
 namespace gr::declip::kernel {
 
 enum class cancellation {
-    cnc, //!< Clipping noise cancellation: Sun and Ochiai, eqs. 19 and 20.
-    dar  //!< Decision-aided reconstruction: their eq. 18. Needs a saturation level.
+    cnc, //!< Chen and Haimovich's clipping noise cancellation (Sun and Ochiai, eqs. 19 and 20).
+    dar  //!< Kim and Stuber's decision-aided reconstruction (eq. 18). Needs a saturation level.
 };
 
 //! The first and last of some carriers, as frequencies: negative below DC.
