@@ -119,6 +119,13 @@ def test_thousands_separators_in_counts_are_not_decimal_marks(tmp_path):
     assert (results["bits"], results["bit_errors"], results["ber"]) == (1_024_000, 1024, 0.001)
 
 
+def test_a_spreadsheets_own_spaces_and_minus_signs_are_read(tmp_path):
+    row = "cnc;1\N{NARROW NO-BREAK SPACE}024;\N{MINUS SIGN}8,5;1"
+    (tmp_path / "results.csv").write_text(f"receiver;bits;evm_db;format_version\n{row}\n", "utf-8")
+    results = sim.load_results(tmp_path)
+    assert (results["bits"], results["evm_db"]) == (1024, -8.5)
+
+
 def test_a_key_is_swept_or_set_by_a_case_but_not_both(path):
     settings = sim.load_scenario(path).settings
     cases = [{"name": "a", "amplifier.ibo_db": 3}]

@@ -136,11 +136,12 @@ def from_csv(text: str) -> Results:
 def _column(name: str, cells: list[str]) -> NDArray[Any]:
     if name in ("blocks", "bits", "symbols") or name.endswith("_errors"):
         # In a count, a mark before three digits can only separate thousands.
-        cells = [re.sub(r"[., ](?=\d{3}\b)|[.,]00?$", "", cell) for cell in cells]
+        cells = [re.sub(r"[.,\s](?=\d{3}\b)|[.,]00?$", "", cell) for cell in cells]
     if name not in _TEXT_COLUMNS:
+        plain = [cell.replace(",", ".").replace("\N{MINUS SIGN}", "-") for cell in cells]
         for number in (int, float):
             try:
-                return np.array([number(cell.replace(",", ".")) for cell in cells])
+                return np.array([number(cell) for cell in plain])
             except ValueError:
                 continue
     return np.array([cell.removeprefix("'") for cell in cells])
