@@ -231,6 +231,14 @@ def test_a_stale_model_fails_with_a_fixed_drive_and_is_rescaled_with_a_free_one(
     assert (link.ber(soft), result.gain_db) == (0, pytest.approx(-4, abs=0.1))
 
 
+@pytest.mark.parametrize("iterations", [0, 8])
+def test_a_filter_that_the_model_lacks_fails(iterations, rng):
+    link = make(rng)
+    echo = link.received + 0.09 * np.roll(link.received, 5)
+    with pytest.raises(declip.JobFailedError, match="frequency response is not the model's"):
+        link.recover(echo, iterations=iterations)
+
+
 def test_a_model_that_helps_only_in_part_gets_a_warning(rng):
     link = replace(make(rng, "16qam", model=declip.saleh(9.0)), model=LIMITER)
     assert "the model leaves distortion" in link.recover()[0].warnings[0]

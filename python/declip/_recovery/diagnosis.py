@@ -18,6 +18,7 @@ _CONSTELLATIONS = ("bpsk", "qpsk", "8psk", *(f"{1 << bits}qam" for bits in range
 # In simulations, a wrong constellation that used all its points stayed below this, and so did a
 # frequency offset that turns the symbols onto their own constellation.
 _CERTAIN_LOCK = 0.6
+_RESPONSE_DEGREE = 16
 
 
 def frequency_offset(probe: Probe, trial: Trial) -> float | None:
@@ -100,11 +101,14 @@ class Distortion:
     Attributes:
         before, after: The part of the error that a memoryless polynomial of the decided signal
             explains, before and after cancellation.
+        explained: The part after cancellation that the polynomial explains together with a smooth
+            frequency response, beyond what so many terms explain by chance.
         error: All of the error after cancellation.
     """
 
     before: float
     after: float
+    explained: float
     error: float
 
 
@@ -134,11 +138,25 @@ def measure_distortion(probe: Probe, trial: Trial) -> Distortion:
     signal = np.fft.ifft(spectrum)
     envelope = np.abs(signal) / np.abs(signal).max()
     terms = [np.fft.fft(signal * envelope**k)[:, slicer.carriers] / gains for k in (1, 2, 4)]
+    # Chebyshev polynomials over the band, from the slope up, stand for the frequency response.
+    band = 2 * (slicer.carriers - slicer.carriers.min()) / max(np.ptp(slicer.carriers), 1) - 1
+    responses = [np.cos(degree * np.arccos(band)) for degree in range(1, _RESPONSE_DEGREE + 1)]
+    terms += [terms[1] * band, *(decided * response for response in responses)]
     basis = np.stack([without_linear_part(term) for term in terms], axis=1)
-    errors = np.stack(
-        [without_linear_part(trial.equalised / gains), without_linear_part(trial.soft)], axis=1
-    )
-    explained = basis @ np.linalg.lstsq(basis, errors, rcond=1e-6)[0]
+    basis /= np.linalg.norm(basis, axis=0) + 1e-30
     power = np.mean(np.abs(decided[:, slicer.data]) ** 2)
-    before, after = np.mean(np.abs(explained) ** 2, axis=0) / power
-    return Distortion(before, after, float(np.mean(np.abs(errors[:, 1]) ** 2) / power))
+
+    def explained(error: NDArray[Any], columns: NDArray[Any]) -> float:
+        fitted = columns @ np.linalg.lstsq(columns, error, rcond=1e-6)[0]
+        return float(np.mean(np.abs(fitted) ** 2) / power)
+
+    before, after = without_linear_part(trial.equalised / gains), without_linear_part(trial.soft)
+    error = float(np.mean(np.abs(after) ** 2) / power)
+    # Each term takes 1 / n of any error, and three times that is rare.
+    by_chance = 3 * error * len(terms) / len(after)
+    return Distortion(
+        before=explained(before, basis[:, :3]),
+        after=explained(after, basis[:, :3]),
+        explained=explained(after, basis) - by_chance,
+        error=error,
+    )

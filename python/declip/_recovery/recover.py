@@ -227,6 +227,7 @@ class _Scores:
         if has_cancelled and not fault:
             evms_db = self.before.nearest_evm_db(), self.after.nearest_evm_db()
             fault = verdict.model_fault(self._found, *evms_db)
+        fault = fault or verdict.response_fault(self._found, self.monitor)
         # A wrong waveform would not fit the reference either, and is the better thing to report.
         if self._reference and not fault:
             self._reference.check()

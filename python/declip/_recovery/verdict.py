@@ -20,6 +20,11 @@ _HARMLESS = from_db(-45)
 # With the right model, in noise up to the limit of lock, cancellation raised the error against the
 # decisions by less than this in simulations of every constellation.
 _WORSE_DB = 0.2
+# Above this lock, Gaussian errors spoil fewer than one decision in 5,000 on each axis.
+_FAULTLESS_LOCK = 0.7
+# The share of the error that a frequency response may explain. On OpenDPD's captures it was at most
+# 1 % with the right model, and 8 % or more with another amplifier's or with a memoryless one.
+_MOST_RESPONSE_ERROR = 0.04
 # Beyond this, the capture's phase is not tied to that of the calibration.
 _UNUSUAL_PHASE_DEG = 10
 
@@ -88,6 +93,18 @@ def model_fault(found: Acquisition, before_db: float, after_db: float) -> str | 
     return None
 
 
+def response_fault(found: Acquisition, monitor: Monitor) -> str | None:
+    """Return a fault if an error in the model's frequency response is spoiling decisions."""
+    left = measure_distortion(found.probe, found.trial)
+    response_error = left.explained - left.after
+    if monitor.lock < _FAULTLESS_LOCK and response_error > _MOST_RESPONSE_ERROR * left.error:
+        return (
+            "the capture's frequency response is not the model's, which makes decisions wrong; fit "
+            "the amplifier again, through the same cables and filters"
+        )
+    return None
+
+
 def reference_fault(monitor: Monitor) -> str | None:
     """Return where good decisions disagree with the reference, if they do."""
     if not (unlike := monitor.unlike_reference).symbols:
@@ -104,9 +121,10 @@ def doubts(found: Acquisition, monitor: Monitor) -> list[str]:
     if monitor.lost.symbols:
         warnings.append(f"the decisions are little better than chance in {_lost(monitor)}")
     left = measure_distortion(found.probe, found.trial)
-    if left.after > max(0.3 * left.error, _HARMLESS):
+    if left.explained > max(0.3 * left.error, _HARMLESS):
+        level_db = to_db(left.explained)
         warnings.append(
-            f"the model leaves distortion at {to_db(left.after):.1f} dB, which a new fit may remove"
+            f"the model leaves distortion at {level_db:.1f} dB; a new fit may remove it"
         )
     phase_deg = math.degrees(found.trial.alignment.phase)
     if abs(phase_deg) > _UNUSUAL_PHASE_DEG and not found.is_anchored:
