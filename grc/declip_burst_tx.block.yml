@@ -34,8 +34,9 @@ documentation: >-
     PDUs of bytes to bursts of samples, clipped if the link says so.
 
 
-    A burst has the tags tx_sob, tx_eob and packet_len. Leave the length tag of a USRP or Soapy
-    sink empty. A PDU's metadata, such as tx_time, become tags on the burst's first sample.
+    A burst has the tags tx_sob, tx_eob and packet_len. Leave the length tag of a USRP
+    sink empty, and use this module's Soapy Transmitter for a SoapySDR device.
+    A PDU's metadata, such as tx_time, become tags on the burst's first sample.
 
 
     cmd keys: ibo_db, peak.

@@ -68,6 +68,7 @@ from ._qt_teardown import keep_qt_sinks as _keep_qt_sinks
 from ._radio.link import burst_link
 from ._radio.link_file import load_link
 from ._radio.modem import burst_rx, burst_tx
+from ._radio.soapy_blocks import soapy_sink, soapy_source
 from ._radio.stock import ofdm_rx
 from ._recovery import Recovery, Score, recover
 from ._waveform import Waveform, load_waveform
@@ -154,6 +155,8 @@ __all__ = [
     "set_simd_target",
     "simd_target",
     "simd_targets",
+    "soapy_sink",
+    "soapy_source",
     "soft_demapper_vcf",
     "soft_limiter",
     "symbol_demapper_vcb",

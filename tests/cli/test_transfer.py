@@ -3,6 +3,7 @@
 
 import json
 import os
+import resource
 import subprocess
 import tarfile
 
@@ -105,6 +106,78 @@ def test_missing_packets_are_named_and_the_rest_is_kept(tmp_path, rng):
     assert "0 (bytes 0-5929), 2-3 (bytes 11860-23719), 5 (bytes" in done.stderr
     kept = np.frombuffer(data, np.uint8).reshape(6, -1) * np.uint8([0, 1, 0, 0, 1, 0])[:, None]
     assert out.read_bytes() == kept.tobytes()
+
+
+def test_an_incomplete_file_goes_beside_every_existing_one(tmp_path, rng):
+    data = rng.bytes(3 * 5930)
+    bursts = air.rapp(send(tmp_path, data, LEARNED), 4).reshape(3, -1)
+    recording, old = record(tmp_path, bursts[:2].ravel()), ["a.jpg", "a.incomplete.jpg", "pa.json"]
+    for name in old:
+        (tmp_path / name).write_text("old")
+    options = "--link", LEARNED, "--out", "a.jpg", "--amplifier-out", "pa.json", "--json"
+    done = declip_command("receive", recording, *options, cwd=tmp_path)
+    assert (done.returncode, json.loads(done.stdout)["out"]) == (1, "a.incomplete-2.jpg")
+    assert "a.jpg is unchanged; wrote a.incomplete-2.jpg beside it" in done.stderr
+    assert [(tmp_path / name).read_text() for name in old] == ["old"] * 3
+    assert (tmp_path / "a.incomplete-2.jpg").read_bytes() == data[: 2 * 5930] + bytes(5930)
+    assert abs(declip.load_amplifier(tmp_path / "pa.incomplete.json").bussgang_gain()) > 0.5
+
+    whole = record(tmp_path, bursts.ravel())
+    assert declip_command("receive", whole, *options, cwd=tmp_path).returncode == 0
+    assert (tmp_path / "a.jpg").read_bytes() == data
+
+
+def test_no_output_replaces_the_links_model_or_a_read_only_file(tmp_path):
+    send(tmp_path, b"abc")
+    # The model has the name of a recording's data, so that each command could write over it.
+    model, link = tmp_path / "pa.sigmf-data", tmp_path / "link.toml"
+    declip.save_amplifier(declip.rapp(20, 2), model)
+    link.write_text(LEARNED.read_text().replace('"learn"', f'"{model.name}"'))
+    (locked := tmp_path / "locked.sigmf-data").write_text("old")
+    locked.chmod(0o444)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    for path, cause in ((model, "already uses"), (locked, "read-only")):
+        meta, other = path.with_suffix(".sigmf-meta"), tmp_path / "other.sigmf-meta"
+        for command in (
+            ("transmit", tmp_path / "sent", "--out", meta),
+            ("receive", tmp_path / "tx.sigmf-meta", "--out", path),
+            # With no frequency given, not even a failure of this check could open a radio.
+            ("calibrate", "--radio", "driver=absent", "--sent", other, "--received", meta),
+        ):
+            assert cause in refusal(*command, "--link", link)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_command_that_cannot_write_one_output_changes_none(tmp_path):
+    recording = record(tmp_path, air.rapp(send(tmp_path, b"abc", LEARNED), 4))
+    (tmp_path / "got").write_text("old")
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+
+    def limit_file_size():
+        """The file and the metadata would fit, but neither the model nor the samples."""
+        resource.setrlimit(resource.RLIMIT_FSIZE, (400, 400))
+
+    for command in (
+        ("receive", recording, "--out", "got", "--amplifier-out", "pa.json"),
+        ("transmit", "got", "--out", "rx.sigmf-meta"),
+    ):
+        done = declip_command(*command, "--link", LEARNED, cwd=tmp_path, preexec_fn=limit_file_size)
+        assert done.returncode == 2
+        assert "File too large" in done.stderr
+        assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_a_simulated_amplifier_is_driven_at_its_back_off(tmp_path, rng):
+    data, model = rng.bytes(20_000), air.LINKS / "amplifier_4db.json"
+    clean = send(tmp_path, data, LEARNED)
+    amplified = send(tmp_path, data, LEARNED, "--simulate-amplifier", model)
+    # The link's level is 12 dB below its peak of 0.9.
+    np.testing.assert_allclose(amplified, air.rapp(clean, 4, power=0.81 / 10**1.2), atol=1e-5)
+    assert receive(tmp_path / "tx.sigmf-meta", LEARNED, "--method", "none")[0].returncode == 1
+    done, out = receive(tmp_path / "tx.sigmf-meta", LEARNED)
+    assert (done.returncode, out.read_bytes()) == (0, data)
+    options = "--link", LEARNED, "--radio", "driver=absent", "--simulate-amplifier", model
+    assert "needs --out" in refusal("transmit", model, *options)
 
 
 def test_a_repeat_fills_a_gap_and_another_file_is_left_out(tmp_path, rng):

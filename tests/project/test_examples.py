@@ -14,7 +14,7 @@ from scipy import signal
 
 from support import air
 from support.paths import ROOT
-from support.radio import ISOLATED
+from support.radio import ISOLATED, PROFILES, RADIOS
 from support.signals import error_db
 
 
@@ -28,9 +28,10 @@ def grcc(path, folder):
 @pytest.fixture
 def run(tmp_path):
     def run(name, *settings, radio=None):
-        compiled = grcc(ROOT / f"examples/{name}.grc", tmp_path)
-        assert compiled.returncode == 0, compiled.stdout + compiled.stderr
         script, picture = tmp_path / f"{name}.py", tmp_path / f"{name}.png"
+        if not script.exists():
+            compiled = grcc(ROOT / f"examples/{name}.grc", tmp_path)
+            assert compiled.returncode == 0, compiled.stdout + compiled.stderr
         command = [
             sys.executable,
             ROOT / "tests/support/run_example.py",
@@ -177,47 +178,53 @@ def test_stock_ofdm(run, monkeypatch):
     assert len(plots["stock_plot.0"]) < len(plots["ours_plot.0"]) / 2
 
 
-def on_radio(run, radio, name, **settings):
-    """Sets the example's parameters for the virtual radio."""
-    given = {"address": radio.address("uhd", **settings), "frequency_hz": 9e8, "gain_db": 5}
+def on_radio(run, radio, name, profile="uhd"):
+    """Gives the example a frequency and a gain, and for SoapySDR no more than the driver."""
+    given = {"frequency_hz": 9e8, "gain_db": 5}
     if name.startswith("soapy"):
-        given |= {"driver": "virtual", "address": radio.address("soapy", **settings)}
+        given["driver"] = RADIOS[profile][1]
+    else:
+        given["address"] = radio.address(profile)
     return run(name, *(f"--{key}={value!r}" for key, value in given.items()), radio=radio)
 
 
-def assert_transmits(run, radio, name):
-    on_radio(run, radio, name)
-    packets = air.delivered(air.example_link(), radio.sent())
-    assert len(set(packets)) == len(packets) > 30
+def assert_transmits(run, radio, name, profiles, *options):
+    for profile in profiles:
+        on_radio(run, radio, name, profile)
+        packets = radio.packets_on_air()
+        assert len(set(packets)) == len(packets) > 30, profile
+        radio.air.unlink()
     # With its defaults it must not.
-    radio.air.unlink()
-    family = "soapy" if name.startswith("soapy") else "uhd"
-    options = ["--address", radio.address(family)] + ["--driver", "virtual"] * (family == "soapy")
     done = radio.run(sys.executable, radio.folder / f"{name}.py", *options)
     assert (done.returncode, radio.air.exists()) == (1, False)
     assert "Set frequency_hz and gain_db" in done.stderr
 
 
-def assert_receives(run, radio, name, rng):
-    air.bursts(air.example_link(), [rng.bytes(5948) for _ in range(60)]).tofile(radio.air)
-    plots = on_radio(run, radio, name, offset_hz=3000, noise=0.003)
-    assert evm_db(plots["after.0"]) < -35 < -23 < evm_db(plots["before.0"])
+def assert_receives(run, radio, name, profiles, rng):
+    link = air.example_link()
+    sent = air.bursts(link, [rng.bytes(5948) for _ in range(60)])
+    air.through_air(rng, link, sent, 48, spacings=1.5).tofile(radio.air)
+    for profile in profiles:
+        plots = on_radio(run, radio, name, profile)
+        assert evm_db(plots["after.0"]) < -35 < -23 < evm_db(plots["before.0"]), profile
 
 
 def test_usrp_transmitter(run, virtual_radio):
-    assert_transmits(run, virtual_radio, "usrp_transmitter")
+    address = virtual_radio.address("uhd")
+    assert_transmits(run, virtual_radio, "usrp_transmitter", ["uhd"], "--address", address)
 
 
 def test_soapy_transmitter(run, virtual_radio):
-    assert_transmits(run, virtual_radio, "soapy_transmitter")
+    assert_transmits(run, virtual_radio, "soapy_transmitter", PROFILES, "--driver", "virtual")
+    assert not [line for line in virtual_radio.log() if "dropped" in line or "started" in line]
 
 
 def test_usrp_receiver(run, virtual_radio, rng):
-    assert_receives(run, virtual_radio, "usrp_receiver", rng)
+    assert_receives(run, virtual_radio, "usrp_receiver", ["usrp"], rng)
 
 
 def test_soapy_receiver(run, virtual_radio, rng):
-    assert_receives(run, virtual_radio, "soapy_receiver", rng)
+    assert_receives(run, virtual_radio, "soapy_receiver", PROFILES, rng)
 
 
 def test_usrp_array(run, virtual_radio):

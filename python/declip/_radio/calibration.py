@@ -1,25 +1,41 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Records what goes into a radio's amplifier and what comes out."""
 
-import itertools
+import threading
 import time
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import contextmanager
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from gnuradio import blocks, gr
 from numpy.typing import NDArray
 
 from .. import kernel
 from .._errors import JobFailedError
 from .._types import Samples
-from .._units import to_db
-from .devices import Radio
+from .._units import powers, to_db
+from .devices import Frontend, Radio
 from .link import burst_link, file_packet_bytes
-from .streaming import Player, running
+from .playout import Playout
+from .streaming import listening, playing, received_chunks
 
 _SETTLING_SECONDS, _PATIENCE_SECONDS = 0.25, 10
-# Of the received power, the least that the test signal must explain.
-_LEAST_LIKENESS = 0.8
+_ATTEMPTS = 5
+# The shares of the received power that the test signal may leave unexplained: in the whole
+# recording, and in any short stretch of it, where more means that the stream had a gap.
+_MOST_RESIDUAL, _MOST_STRETCH_RESIDUAL = 0.2, 0.5
+_STRETCH_SAMPLES = 256
+
+
+@dataclass(frozen=True)
+class Response:
+    """One unbroken period of the test signal as it arrived, and the gaps that were avoided."""
+
+    samples: Samples
+    underflows: int
+    overflows: int
 
 
 def make_test_signal(link: burst_link, count: int) -> Samples:
@@ -34,41 +50,75 @@ def make_test_signal(link: burst_link, count: int) -> Samples:
     return np.concatenate([modulator.modulate(rng.bytes(size), n) for n in range(packets)])[:count]
 
 
-def record_response(transmitter: Radio, receiver: Radio, sent: Samples) -> Samples:
-    """Play `sent` in a loop, and return one turn of it as it arrives, to the nearest sample."""
-    rate_hz, count = receiver.sample_rate_hz, len(sent)
-    skipped = round(_SETTLING_SECONDS * rate_hz)
-    graph, sink = gr.top_block(), blocks.vector_sink_c()
-    player = Player(itertools.repeat(sent), rate_hz)
-    graph.connect(player, transmitter.open(transmits=True))
-    graph.connect(
-        receiver.open(transmits=False),
-        blocks.skiphead(gr.sizeof_gr_complex, skipped),
-        blocks.head(gr.sizeof_gr_complex, 2 * count),
-        sink,
-    )
-    deadline = time.monotonic() + (skipped + 2 * count) / rate_hz + _PATIENCE_SECONDS
-    with running(graph):
-        while sink.nitems_read(0) < 2 * count:
-            if time.monotonic() > deadline:
-                raise JobFailedError("the radio gave too few samples; check that it is full duplex")
-            time.sleep(0.01)
-    return _one_turn(sent, np.array(sink.data(), np.complex64))
+def record_response(
+    transmitter: Frontend, receiver: Frontend, radio: Radio, sent: Samples
+) -> Response:
+    """Play `sent` in a loop, and record one period of it, aligned to the nearest sample.
+
+    A recording that an underflow or an overflow has broken is made again.
+    """
+    skipped = round(_SETTLING_SECONDS * radio.sample_rate_hz)
+    with (
+        playing(transmitter, radio) as playout,
+        listening(receiver, radio) as stream,
+        received_chunks(stream) as chunks,
+        _looping(playout, sent) as loop,
+    ):
+        for _ in range(_ATTEMPTS):
+            heard = _take(chunks, skipped + 2 * len(sent), loop)[skipped:]
+            period = _find_period(sent, heard)
+            if period is not None:
+                return Response(period, playout.underflows, stream.overflows)
+    advice = "check the cable, the antennas and the gains"
+    if playout.underflows or stream.overflows:
+        advice += (
+            f", and lower the sample rate: there were {playout.underflows:,} underflows and "
+            f"{stream.overflows:,} overflows"
+        )
+    raise JobFailedError(f"what was received is not the test signal; {advice}")
 
 
-def _one_turn(sent: Samples, heard: Samples) -> Samples:
+@contextmanager
+def _looping(playout: Playout, samples: Samples) -> Iterator["Future[None]"]:
+    """Play the samples over and over on another thread, whose future holds its error."""
+    stopping = threading.Event()
+
+    def play() -> None:
+        while not stopping.is_set():
+            playout.write(samples)
+
+    with ThreadPoolExecutor(1) as pool:
+        try:
+            yield pool.submit(play)
+        finally:
+            stopping.set()
+
+
+def _take(chunks: Iterator[Samples], count: int, loop: "Future[None]") -> Samples:
+    parts, last_heard = [], time.monotonic()
+    while count > 0:
+        if loop.done():
+            loop.result()
+        if len(chunk := next(chunks)):
+            parts.append(chunk[:count])
+            count, last_heard = count - len(chunk), time.monotonic()
+        elif time.monotonic() - last_heard > _PATIENCE_SECONDS:
+            raise JobFailedError("the radio gave too few samples; check that it is full duplex")
+    return np.concatenate(parts)
+
+
+def _find_period(sent: Samples, heard: Samples) -> Samples | None:
+    """Return the part of two periods that lines up with `sent`, or None if no part resembles it."""
     count = len(sent)
     first = heard[:count] - heard.mean()
-    matches = np.abs(np.fft.ifft(np.fft.fft(first) * np.fft.fft(sent).conj())) ** 2
-    start = int(np.argmax(matches))
-    turn = heard[start : start + count]
+    correlation = np.abs(np.fft.ifft(np.fft.fft(first) * np.fft.fft(sent).conj()))
+    start = int(np.argmax(correlation))
+    period = heard[start : start + count]
     # Filters and a fractional delay spread the signal over a few lags.
     lags: NDArray[Any] = np.stack([np.roll(sent, lag) for lag in range(-8, 9)], 1)
-    varying: NDArray[Any] = turn - turn.mean()
-    left = varying - lags @ np.linalg.lstsq(lags, varying, rcond=None)[0]
-    if not np.var(left) < (1 - _LEAST_LIKENESS) * np.var(turn):
-        raise JobFailedError(
-            "what was received is not the test signal; check the cable, the antennas and the "
-            "gains, and lower the sample rate if the radio reported overflows"
-        )
-    return turn
+    varying: NDArray[Any] = period - period.mean()
+    residual = powers(varying - lags @ np.linalg.lstsq(lags, varying, rcond=None)[0])
+    stretches = np.array_split(residual, count // _STRETCH_SAMPLES)
+    power = np.var(period)
+    is_unbroken = max(map(np.mean, stretches)) < _MOST_STRETCH_RESIDUAL * power
+    return period if is_unbroken and residual.mean() < _MOST_RESIDUAL * power else None

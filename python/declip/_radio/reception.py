@@ -1,19 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Gathers a file's packets from a recording or a radio."""
 
-import queue
 import time
 from collections import Counter
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
 
 from .. import kernel
 from .._captures import Capture
+from .._errors import JobFailedError
 from .._native import amplifier as Amplifier
-from .devices import Radio
+from .._types import Samples
+from .devices import Frontend, Radio
 from .link import burst_link
-from .streaming import listening
+from .streaming import listening, received_chunks
 from .transfer import FileAssembler
 
 _MEASURES = (
@@ -26,31 +26,41 @@ _MEASURES = (
 
 
 class Reception:
-    """The file so far, and the sums of its packets' measurements."""
+    """The file so far, and the sums of its packets' measurements.
 
-    def __init__(self, file: FileAssembler) -> None:
+    Attributes:
+        damaged: The frames with a good header and a bad CRC.
+        overflows: How often the radio dropped samples.
+        radio_failure: What ended the radio's stream early, if anything did.
+    """
+
+    def __init__(self, file: FileAssembler, link: burst_link) -> None:
         self.file = file
         self.sums: Counter[str] = Counter()
-        self.damaged = 0
-        self.amplifier: Amplifier | None = None
+        self.samples = self.damaged = self.overflows = 0
+        self.radio_failure: JobFailedError | None = None
+        self._link, self._demodulator = link, kernel.burst_demodulator(link)
 
-    def add(self, measures: dict[str, Any], packet: bytes) -> bool:
-        is_news = self.file.add(packet)
-        if is_news:
-            self.sums.update({name: measures[name] for name in _MEASURES})
-        return is_news
+    def amplifier(self) -> Amplifier | None:
+        """Return the model as it was given or has been learned. None is linear."""
+        return self._demodulator.amplifier()
 
-    def read(self, capture: Capture, link: burst_link) -> None:
-        demodulator = kernel.burst_demodulator(link)
+    def _demodulate(self, samples: Samples) -> bool:
+        """Return whether the samples brought a new packet of the file."""
+        arrived = self.file.arrived
+        self.samples += len(samples)
+        for burst in self._demodulator.process(samples):
+            self.damaged += not burst.crc_ok
+            if burst.crc_ok and self.file.add(burst.data):
+                self.sums.update({name: getattr(burst, name) for name in _MEASURES})
+        return self.file.arrived > arrived
+
+    def read(self, capture: Capture) -> None:
         for chunk in capture.chunks():
-            for burst in demodulator.process(chunk):
-                self.damaged += not burst.crc_ok
-                if burst.crc_ok:
-                    self.add({name: getattr(burst, name) for name in _MEASURES}, burst.data)
+            self._demodulate(chunk)
             if self.file.is_complete:
                 break
-        self.amplifier = demodulator.amplifier()
-        rates = capture.sample_rate_hz, link.sample_rate_hz
+        rates = capture.sample_rate_hz, self._link.sample_rate_hz
         if not self.file.packets and rates[0] and rates[1] and abs(rates[0] / rates[1] - 1) > 1e-3:
             raise ValueError(
                 f"{capture.path}: holds no packet; its sample rate is {rates[0]:g} and the "
@@ -58,14 +68,28 @@ class Reception:
             )
 
     def listen(
-        self, radio: Radio, link: burst_link, timeout_s: float, on_ready: Callable[[], None]
+        self, frontend: Frontend, radio: Radio, timeout_s: float, on_ready: Callable[[], None]
     ) -> None:
-        """An interrupt ends it as a time-out does, so that what has arrived is kept."""
-        with listening(radio, link) as (pdus, receiver):
-            on_ready()
-            deadline = time.monotonic() + timeout_s
-            with suppress(queue.Empty, KeyboardInterrupt):
-                while not self.file.is_complete and (left := deadline - time.monotonic()) > 0:
-                    if self.add(*pdus.get(timeout=left)):
+        """Receive until the file is whole, or no new packet has come for `timeout_s`.
+
+        An interrupt, or a stream that fails once packets have come, ends it as a time-out does, so
+        that what has arrived is kept.
+        """
+        try:
+            with (
+                listening(frontend, radio) as stream,
+                received_chunks(stream) as chunks,
+                suppress(KeyboardInterrupt),
+            ):
+                on_ready()
+                deadline = time.monotonic() + timeout_s
+                for chunk in chunks:
+                    self.overflows = stream.overflows
+                    if self._demodulate(chunk):
                         deadline = time.monotonic() + timeout_s
-            self.damaged, self.amplifier = receiver.packets_damaged(), receiver.amplifier()
+                    if self.file.is_complete or time.monotonic() > deadline:
+                        break
+        except JobFailedError as error:
+            if not self.file.packets:
+                raise
+            self.radio_failure = error

@@ -41,7 +41,11 @@ def write_recording(
     document = {"global": about, "captures": [capture], "annotations": []}
     meta_path, data_path = recording_paths(path)
     count = 0
-    with atomic.replacing(meta_path) as meta, atomic.replacing(data_path) as data:
+    with (
+        atomic.together(),
+        atomic.replacing(meta_path) as meta,
+        atomic.replacing(data_path) as data,
+    ):
         for chunk in chunks:
             data.write(chunk.astype("<c8", copy=False).data)
             count += len(chunk)

@@ -3,7 +3,7 @@
 
 import struct
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO
 
@@ -50,10 +50,15 @@ class FilePackets:
         return _count(self.size, self._each)
 
     def __iter__(self) -> Iterator[bytes]:
+        return (packet for _, packet in self.read(range(len(self))))
+
+    def read(self, indices: Iterable[int]) -> Iterator[tuple[int, bytes]]:
+        """Yield each of these indices with its packet."""
         with self._path.open("rb") as stream:
-            for index in range(len(self)):
+            for index in indices:
+                stream.seek(index * self._each)
                 head = _HEAD.pack(_MARK, self._crc, self.size, self._each, index)
-                yield head + stream.read(self._each)
+                yield index, head + stream.read(self._each)
 
 
 class FileAssembler:

@@ -8,10 +8,12 @@ from pathlib import Path
 
 import numpy as np
 
+from .._files import atomic
 from .._radio.calibration import make_test_signal, record_response
+from .._radio.devices import opened
 from .._radio.recording import recording_paths, write_recording
 from ._common import check_outputs, in_range
-from ._radio_options import RADIO_HELP, add_link_arguments, read_link, read_radio
+from ._radio_options import RADIO_HELP, add_link_arguments, counted, read_link, read_radio, set_up
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,13 +34,24 @@ def run(arguments: argparse.Namespace) -> int:
     radio = read_radio(arguments, link, transmits=True)
     back = dataclasses.replace(radio, gain_db=arguments.rx_gain_db, antenna=arguments.rx_antenna)
     sent = make_test_signal(link, arguments.samples)
-    received = record_response(radio, back, sent)
-    for path, samples, about in (
-        (arguments.sent, sent, "A test signal for an amplifier"),
-        (arguments.received, received, f"Its output, at a gain of {radio.gain_db:g} dB"),
-    ):
-        write_recording(path, [samples], radio.sample_rate_hz, about, radio.frequency_hz)
+    with opened(radio, True, False) as (transmitter, receiver):
+        if not transmitter.is_full_duplex():
+            raise ValueError(
+                f"the radio {radio.address!r} is half duplex, so it cannot hear itself; record it "
+                "with a second radio, and give both captures to declip fit"
+            )
+        tx, rx = set_up(transmitter, radio, "calibrate"), set_up(receiver, back, "calibrate")
+        response = record_response(transmitter, receiver, radio, sent)
+    received = response.samples
+    with atomic.together():
+        for path, samples, about in (
+            (arguments.sent, sent, "A test signal for an amplifier"),
+            (arguments.received, received, f"Its output, at a gain of {tx.gain_db:g} dB"),
+        ):
+            write_recording(path, [samples], radio.sample_rate_hz, about, radio.frequency_hz)
     if np.abs(received.view(np.float32)).max() > 0.98:
         print("declip calibrate: warning: the receiver clips; lower --rx-gain-db", file=sys.stderr)
+    print(f"Transmitter: {tx}; {counted(response.underflows, 'underflow')}")
+    print(f"Receiver: {rx}; {counted(response.overflows, 'overflow')}")
     print(f"Now run: declip fit {arguments.sent} {arguments.received} --out MODEL.json")
     return 0

@@ -2,15 +2,16 @@
 """The options that the commands for radios share."""
 
 import argparse
+import sys
 from pathlib import Path
 
-from .._radio.devices import Radio
+from .._radio.devices import Frontend, Radio, Settings, configure
 from .._radio.link import burst_link
 from .._radio.link_file import load_link
 from ._common import in_range
 
 RADIO_HELP = 'UHD arguments, such as "type=b200", or SoapySDR\'s, such as "driver=lime"'
-_RADIO_ONLY = ("gain_db", "antenna", "lo_offset_hz", "clock_source")
+_RADIO_ONLY = ("gain_db", "antenna", "lo_offset_hz", "clock_source", "bandwidth_hz")
 
 
 def add_link_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +24,12 @@ def add_link_arguments(parser: argparse.ArgumentParser) -> None:
     add("--antenna", metavar="NAME", help="such as TX/RX")
     add("--lo-offset-hz", type=in_range(-1e9, 1e9), metavar="HZ", help="keeps its leak out of band")
     add("--clock-source", metavar="NAME", help="such as external")
+    add(
+        "--bandwidth-hz",
+        type=in_range(1.0, 1e12),
+        metavar="HZ",
+        help="of the analogue filter (default: the narrowest that passes the sample rate)",
+    )
 
 
 def read_link(arguments: argparse.Namespace) -> burst_link:
@@ -53,4 +60,26 @@ def read_radio(arguments: argparse.Namespace, link: burst_link, transmits: bool)
         arguments.antenna,
         arguments.lo_offset_hz or 0.0,
         arguments.clock_source,
+        arguments.bandwidth_hz,
     )
+
+
+def set_up(frontend: Frontend, radio: Radio, command: str) -> Settings:
+    """Configure the front end, and say at once where the device has altered a setting."""
+    settings, notes = configure(frontend, radio), []
+    if radio.gain_db is not None and abs(settings.gain_db - radio.gain_db) > 0.005:
+        notes.append(f"rounded the gain from {radio.gain_db:g} dB to {settings.gain_db:g} dB")
+    # The margin is for a filter that is tuned in steps.
+    if settings.bandwidth_hz and settings.bandwidth_hz < 0.95 * radio.needed_bandwidth_hz:
+        notes.append(
+            f"has its analogue filter at {settings.bandwidth_hz:.9g} Hz, which may cut the edges "
+            f"of a band of {radio.needed_bandwidth_hz:.9g} Hz"
+        )
+    for note in notes:
+        print(f"declip {command}: the radio {note}", file=sys.stderr)
+    return settings
+
+
+def counted(count: int, noun: str) -> str:
+    """Return, for example, "1 underflow" or "0 underflows"."""
+    return f"{count:,} {noun}{'s' * (count != 1)}"

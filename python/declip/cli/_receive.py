@@ -2,19 +2,23 @@
 """Receive a file from a radio, or from a SigMF recording."""
 
 import argparse
+import itertools
+import os
 import sys
+from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
 from .._amplifier_files import save_amplifier
 from .._errors import JobFailedError
 from .._files import atomic
-from .._radio.link import METHODS
+from .._radio.devices import Settings, opened
+from .._radio.link import METHODS, burst_link
 from .._radio.reception import Reception
 from .._radio.transfer import FileAssembler
 from ._columns import add_columns, open_with_columns
 from ._common import check_outputs, in_range, print_json
-from ._radio_options import RADIO_HELP, add_link_arguments, read_link, read_radio
+from ._radio_options import RADIO_HELP, add_link_arguments, counted, read_link, read_radio, set_up
 
 _MOST_GAPS_SHOWN = 20
 
@@ -24,7 +28,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("recording", type=Path, nargs="?", metavar="REC.sigmf-meta", help="or another capture")
     add("--radio", metavar="ARGS", help=RADIO_HELP)
     add = parser.add_argument
-    add("--out", type=Path, required=True, metavar="FILE", help="missing packets are zeros in it")
+    add(
+        "--out",
+        type=Path,
+        required=True,
+        metavar="FILE",
+        help="an incomplete file never replaces it",
+    )
     add_columns(parser, "--received-columns", "the capture")
     add("--method", choices=METHODS, help="in place of the link's")
     add("--iterations", type=in_range(0, 10000), help="in place of the link's")
@@ -49,39 +59,80 @@ def run(arguments: argparse.Namespace) -> int:
     if arguments.amplifier_out and link.amplifier != "learn":
         raise ValueError('--amplifier-out needs amplifier = "learn" in the link\'s [receiver]')
 
-    with atomic.replacing_in_any_order(arguments.out) as stream:
-        reception = Reception(file := FileAssembler(stream))
-        if arguments.recording:
-            capture = open_with_columns(arguments.recording, arguments, "--received-columns")
-            reception.read(capture, link)
-        else:
-            announce = partial(print, "Listening", file=sys.stderr, flush=True)
-            radio = read_radio(arguments, link, False)
-            reception.listen(radio, link, arguments.timeout_s, announce)
-        is_whole = file.is_complete and file.matches_its_crc()
-        if not file.packets:
-            _report(reception, is_whole, arguments.json)
-            raise JobFailedError(_why_nothing(reception))
-    if arguments.amplifier_out and reception.amplifier:
-        save_amplifier(reception.amplifier, arguments.amplifier_out)
-    elif arguments.amplifier_out:
-        print("declip receive: the amplifier is linear; wrote no model", file=sys.stderr)
+    out, model_out = arguments.out, arguments.amplifier_out
+    with atomic.together():
+        with atomic.replacing_in_any_order(out) as stream:
+            reception = Reception(file := FileAssembler(stream), link)
+            settings = _receive(reception, arguments, link)
+            is_whole = file.is_complete and file.matches_its_crc()
+            if not file.packets:
+                _report(reception, settings, is_whole, arguments.json)
+                raise JobFailedError(_why_nothing(reception, settings))
+            if model_out and (model := reception.amplifier()):
+                save_amplifier(model, model_out)
+            elif model_out:
+                print("declip receive: the amplifier is linear; wrote no model", file=sys.stderr)
+                model_out = None
+        diverted = {} if is_whole else _spare_existing([out, model_out])
     # Printing can fail, so it waits until the files are in place.
-    _report(reception, is_whole, arguments.json)
+    _report(reception, settings, is_whole, arguments.json, diverted.get(out, out))
     if not is_whole:
-        raise JobFailedError(_why_not_whole(file, arguments.out))
+        causes = [str(reception.radio_failure)] * bool(reception.radio_failure)
+        causes += [f"{old} is unchanged; wrote {new} beside it" for old, new in diverted.items()]
+        raise JobFailedError("; ".join([*causes, _why_not_whole(file, diverted.get(out, out))]))
     return 0
 
 
-def _report(reception: Reception, is_whole: bool, as_json: bool) -> None:
+def _receive(
+    reception: Reception, arguments: argparse.Namespace, link: burst_link
+) -> Settings | None:
+    """Read the recording, or listen to the radio and return its settings."""
+    if arguments.recording:
+        reception.read(open_with_columns(arguments.recording, arguments, "--received-columns"))
+        return None
+    radio = read_radio(arguments, link, transmits=False)
+    with opened(radio, False) as (frontend,):
+        settings = set_up(frontend, radio, "receive")
+        announce = partial(print, "Listening", file=sys.stderr, flush=True)
+        reception.listen(frontend, radio, arguments.timeout_s, announce)
+    return settings
+
+
+def _spare_existing(outputs: list[Path | None]) -> dict[Path, Path]:
+    """Divert each output that would replace a file to a free name, such as a.incomplete-2.jpg."""
+    diverted: dict[Path, Path] = {}
+    for path in filter(Path.is_file, filter(None, outputs)):
+        real = path.resolve() if path.is_symlink() else path
+        # The cuts keep even a name of four-byte characters within a file system's 255 bytes.
+        stem, suffix = real.stem[:48], real.suffix[:10]
+        for count in itertools.count(1):
+            other = real.with_name(f"{stem}.incomplete{f'-{count}' * (count > 1)}{suffix}")
+            taken = [name.resolve() for name in (*outputs, *diverted.values()) if name]
+            if not os.path.lexists(other) and other.resolve() not in taken:
+                break
+        atomic.divert(path, other)
+        diverted[path] = other
+    return diverted
+
+
+def _report(
+    reception: Reception,
+    settings: Settings | None,
+    is_whole: bool,
+    as_json: bool,
+    written: Path | None = None,
+) -> None:
     file = reception.file
     means = {name: total / file.arrived for name, total in reception.sums.items()}
     if as_json:
         counts = {"bytes": file.size, "packets": file.packets, "received": file.arrived}
         others = {"damaged": reception.damaged, "strays": file.strays}
         missing = [[packets[0], packets[-1]] for packets, _ in file.gaps()]
-        print_json({"whole": is_whole} | counts | {"missing": missing} | others | means)
-    elif means:
+        report = {"whole": is_whole} | counts | {"missing": missing} | others | means
+        of_radio = asdict(settings) | {"overflows": reception.overflows} if settings else {}
+        print_json(report | {"out": written and str(written)} | of_radio)
+        return
+    if means:
         print(f"{file.arrived:,} of {file.packets:,} packets of a file of {file.size:,} bytes")
         print(
             "SNR {snr_db:.1f} dB; EVM {evm_before_db:.1f} dB before cancellation and "
@@ -90,15 +141,21 @@ def _report(reception: Reception, is_whole: bool, as_json: bool) -> None:
         )
         if file.strays:
             print(f"Left out {file.strays:,} packets that are not of this file")
+    if settings:
+        print(f"Radio: {settings}; {counted(reception.overflows, 'overflow')}")
 
 
-def _why_nothing(reception: Reception) -> str:
-    if reception.damaged:
+def _why_nothing(reception: Reception, settings: Settings | None) -> str:
+    if settings and not reception.samples:
+        cause = "the radio gave no samples"
+    elif reception.damaged:
         cause = f"{reception.damaged:,} were found, all damaged; check the level and the link"
     elif reception.file.strays:
         cause = f"{reception.file.strays:,} were found, but none from declip transmit"
     else:
         cause = "none was found; check the frequency and the link"
+    if reception.overflows:
+        cause += f", and lower the sample rate: {counted(reception.overflows, 'overflow')}"
     return f"every packet is missing: {cause}. Nothing was written"
 
 

@@ -2,17 +2,29 @@
 """Send a file over a radio, or into a SigMF recording."""
 
 import argparse
-from collections.abc import Iterator
+from collections.abc import Iterable
+from dataclasses import asdict
 from pathlib import Path
+from typing import Any
 
-from .. import kernel
-from .._radio.link import file_packet_bytes
+from .._radio.devices import opened
+from .._radio.link import burst_link, file_packet_bytes
 from .._radio.recording import recording_paths, write_recording
-from .._radio.streaming import play
+from .._radio.simulated_amplifier import amplified
+from .._radio.streaming import playing
 from .._radio.transfer import FilePackets
+from .._radio.transmission import Transmission
 from .._types import Samples
 from ._common import check_outputs, in_range, print_json
-from ._radio_options import RADIO_HELP, add_link_arguments, read_link, read_radio, sample_rate_of
+from ._radio_options import (
+    RADIO_HELP,
+    add_link_arguments,
+    counted,
+    read_link,
+    read_radio,
+    sample_rate_of,
+    set_up,
+)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -22,38 +34,56 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--radio", metavar="ARGS", help=RADIO_HELP)
     add = parser.add_argument
     add("--repeat", type=in_range(1, 10**6), default=1, metavar="N", help="times (default: 1)")
+    add(
+        "--simulate-amplifier",
+        type=Path,
+        metavar="MODEL.json",
+        help="record the bursts as they would leave this amplifier",
+    )
     add("--json", action="store_true", help="print the report as JSON")
     add_link_arguments(parser)
 
 
 def run(arguments: argparse.Namespace) -> int:
+    if arguments.simulate_amplifier and not arguments.out:
+        raise ValueError("--simulate-amplifier needs --out, since a radio has its own amplifier")
     link = read_link(arguments)
-    rate_hz, modulator = sample_rate_of(arguments, link), kernel.burst_modulator(link)
+    rate_hz = sample_rate_of(arguments, link)
     packets = FilePackets(arguments.file, file_packet_bytes(link))
-    report = {"bytes": packets.size, "packets": 0, "samples": 0}
-
-    def bursts() -> Iterator[Samples]:
-        for _ in range(arguments.repeat):
-            for packet in packets:
-                burst = modulator.modulate(packet, report["packets"])
-                report["packets"] += 1
-                report["samples"] += len(burst)
-                yield burst
-
+    sent = Transmission(packets, link, arguments.repeat)
+    of_radio: dict[str, Any] = {}
     if arguments.out:
-        check_outputs(recording_paths(arguments.out), [arguments.file, arguments.link])
-        about = f"A file of {packets.size} bytes, in the bursts of declip transmit"
-        write_recording(arguments.out, bursts(), rate_hz, about, arguments.frequency_hz)
+        _record(arguments, link, sent, packets.size)
     else:
-        play(read_radio(arguments, link, transmits=True), bursts())
+        radio = read_radio(arguments, link, transmits=True)
+        with opened(radio, True) as (frontend,):
+            settings = set_up(frontend, radio, "transmit")
+            with playing(frontend, radio) as playout:
+                sent.send(playout)
+        of_radio = asdict(settings) | {"underflows": playout.underflows, "resent": sent.resent}
 
-    seconds = report["samples"] / rate_hz
+    seconds = sent.samples_made / rate_hz
     if arguments.json:
-        print_json(report | {"seconds": seconds})
-    else:
-        rate = 8e-6 * packets.size * arguments.repeat / seconds
-        print(
-            f"{packets.size:,} bytes in {report['packets']:,} packets: {report['samples']:,} "
-            f"samples, {seconds:.3g} s, {rate:.3g} Mbit/s"
-        )
+        counts = {"bytes": packets.size, "packets": sent.bursts_made, "samples": sent.samples_made}
+        print_json(counts | {"seconds": seconds} | of_radio)
+        return 0
+    rate = 8e-6 * packets.size * arguments.repeat / seconds
+    print(
+        f"{packets.size:,} bytes in {sent.bursts_made:,} packets: {sent.samples_made:,} samples, "
+        f"{seconds:.3g} s, {rate:.3g} Mbit/s"
+    )
+    if of_radio:
+        again = f", for which {counted(sent.resent, 'packet')} went out again" * bool(sent.resent)
+        print(f"Radio: {settings}; {counted(playout.underflows, 'underflow')}{again}")
     return 0
+
+
+def _record(arguments: argparse.Namespace, link: burst_link, sent: Transmission, size: int) -> None:
+    check_outputs(recording_paths(arguments.out), [arguments.file, arguments.link])
+    about = f"A file of {size} bytes, in the bursts of declip transmit"
+    bursts: Iterable[Samples] = (burst for _, burst in sent.bursts())
+    if model := arguments.simulate_amplifier:
+        bursts = amplified(bursts, link, model)
+        about += f", behind the simulated amplifier {model.name}"
+    rate_hz = sample_rate_of(arguments, link)
+    write_recording(arguments.out, bursts, rate_hz, about, arguments.frequency_hz)
