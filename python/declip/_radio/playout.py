@@ -18,7 +18,9 @@ import numpy as np
 from .._types import Samples
 from .devices import TxStream
 
-_WRITE_SAMPLES = 1 << 13
+# Writes are shorter where their timing is all that shows an underflow.
+_WRITE_SAMPLES, _TIMED_WRITE_SAMPLES = 1 << 13, 1 << 11
+_WAIT_WEIGHT = 0.8
 # The largest buffer that a known driver moves as one: HackRF's.
 _LARGEST_BUFFER = 1 << 17
 # The time within which a driver reports an underflow.
@@ -44,7 +46,7 @@ class Playout:
         self._depth = self._reported = 0
         # When the radio will have played all that it has taken, on the monotonic clock.
         self._empty_at = 0.0
-        # The most that the queue can have held when the last write returned.
+        # The airtime that the queue is trusted to have held when the last write returned.
         self._queued_s = self._last_write_at = 0.0
 
     @property
@@ -74,7 +76,8 @@ class Playout:
         refused_since = None
         while len(samples):
             self._note_reports()
-            piece, offered_at = samples[:_WRITE_SAMPLES], time.monotonic()
+            most = _TIMED_WRITE_SAMPLES if self._stream.underflows is None else _WRITE_SAMPLES
+            piece, offered_at = samples[:most], time.monotonic()
             taken = self._stream.write(piece, ends_burst and len(piece) == len(samples))
             if taken:
                 self._account_for(taken, refused_since or offered_at)
@@ -109,23 +112,26 @@ class Playout:
         self._empty_at = max(self._empty_at, now) + airtime_s
         self._depth = max(self._depth, round((self._empty_at - now) * self._rate_hz))
         has_run_dry = self._has_run_dry(offered_at, now, airtime_s)
-        # Pluto's driver reports no underflows. Its gap lies where its last full buffer ended.
+        # Pluto's driver reports no underflows. The gap lies where the last full buffer ended, and
+        # a queue has at least two buffers.
         if has_run_dry and self.position and self._stream.underflows is None:
             self.underflows += 1
-            self.gaps.append(range(self.position - self._depth, self.position + taken))
+            self.gaps.append(range(self.position - self._depth // 2, self.position + taken))
         self.position += taken
 
     def _has_run_dry(self, offered_at: float, taken_at: float, airtime_s: float) -> bool:
-        """Return whether the clock shows that the queue emptied before a write was taken.
+        """Return whether the queue may have emptied before a write was taken.
 
-        Time spent in a write is time spent waiting for room, so only the time between writes is
-        charged to the queue. That keeps the estimate from drifting with the radio's own clock.
+        The estimate errs towards an underflow. It trusts only half of the queue, since one of
+        Pluto's four buffers is being filled and another is partly played. Time spent waiting for
+        room is discounted, or a radio whose clock is slow would seem to drain for ever.
         """
-        # One of Pluto's four buffers may be held back, and so does not keep the radio busy.
-        full_s = max(0.75 * self._depth / self._rate_hz, airtime_s)
-        left_s = self._queued_s - (offered_at - self._last_write_at)
-        self._queued_s, self._last_write_at = min(max(left_s, 0) + airtime_s, full_s), taken_at
-        return left_s < 0 or taken_at - offered_at > max(full_s, 2 * airtime_s)
+        waited_s = _WAIT_WEIGHT * (taken_at - offered_at)
+        left_s = self._queued_s - (offered_at - self._last_write_at) - waited_s
+        self._queued_s = min(max(left_s, 0) + airtime_s, 0.5 * self._depth / self._rate_hz)
+        self._last_write_at = taken_at
+        # A driver that shows no queue at all does its own pacing, which the clock cannot check.
+        return left_s < 0 and self._depth > _WRITE_SAMPLES
 
     def _note_reports(self) -> None:
         reported = self._stream.underflows or 0

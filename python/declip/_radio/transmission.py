@@ -14,11 +14,12 @@ from .playout import Playout
 from .prefetch import prefetched
 from .transfer import FilePackets
 
-# Sending again is given up after this many rounds in a row in which no packet got through.
-_MOST_IDLE_ROUNDS = 3
-# After this many underflows, a link that loses more packets than it delivers is given up at once.
-_ENOUGH_UNDERFLOWS = 20
+# After a round in which no packet got through, the next sends twice as many copies, up to these.
+_MOST_COPIES = 8
+# After this many underflows, a link that delivers under this share of its bursts is given up.
+_ENOUGH_UNDERFLOWS, _LEAST_SHARE = 20, 0.1
 _BURSTS_AHEAD = 4
+_GUARD_SAMPLES = 1 << 15
 
 
 class Transmission:
@@ -55,12 +56,12 @@ class Transmission:
         """
         playout.lead_in()
         self._send_round(playout, self.bursts())
-        idle_rounds = 0
+        copies = 1
         while len(missing := np.flatnonzero(~self._has_left)):
-            if idle_rounds == _MOST_IDLE_ROUNDS:
+            if copies > _MOST_COPIES:
                 raise self._failure(playout)
-            self._send_round(playout, self._bursts_again(missing.tolist()))
-            idle_rounds = 0 if self._has_left[missing].any() else idle_rounds + 1
+            self._send_round(playout, self._bursts_again(missing.tolist() * copies))
+            copies = 1 if self._has_left[missing].any() else 2 * copies
         playout.end_burst()
 
     def _bursts_again(self, indices: list[int]) -> Iterator[tuple[int, Samples]]:
@@ -70,13 +71,15 @@ class Transmission:
 
     def _send_round(self, playout: Playout, bursts: Iterable[tuple[int, Samples]]) -> None:
         with prefetched(bursts, _BURSTS_AHEAD) as ready:
-            for index, burst in ready:
+            for count, (index, burst) in enumerate(ready):
+                if count == 0:
+                    # If the wait for this burst has emptied the queue, the gap falls in silence.
+                    playout.write_silence(_GUARD_SAMPLES)
                 start = playout.position
                 playout.write(burst)
                 self._in_queue.append((index, range(start, playout.position)))
                 self._settle(playout, playout.settled)
-                is_hopeless = self._bursts_cut > self._bursts_whole and not self._has_left.all()
-                if self._gaps_seen >= _ENOUGH_UNDERFLOWS and is_hopeless:
+                if self._is_hopeless():
                     raise self._failure(playout)
         playout.flush()
         self._settle(playout, playout.position)
@@ -95,6 +98,11 @@ class Transmission:
         while self._in_queue and self._in_queue[0][1].stop <= settled:
             self._has_left[self._in_queue.popleft()[0]] = True
             self._bursts_whole += 1
+
+    def _is_hopeless(self) -> bool:
+        bursts = self._bursts_whole + self._bursts_cut
+        is_losing = self._bursts_whole < _LEAST_SHARE * bursts
+        return self._gaps_seen >= _ENOUGH_UNDERFLOWS and is_losing and not self._has_left.all()
 
     def _failure(self, playout: Playout) -> JobFailedError:
         return JobFailedError(
