@@ -103,7 +103,7 @@ class VirtualRadio:
 
 
 def file_packets(data, each=5930):
-    """The packets of a file on the clipped link, as docs/commands.md describes them."""
+    """The packets of a file on the clipped link, as docs/radios.md describes them."""
     head = b"F1" + struct.pack("<III", zlib.crc32(data), len(data), each)
     starts = enumerate(range(0, len(data), each))
     return [head + struct.pack("<I", index) + data[start : start + each] for index, start in starts]
