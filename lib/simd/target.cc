@@ -8,8 +8,21 @@
 namespace gr::declip {
 namespace {
 
+/*!
+ * The instruction sets that we have code for and that the processor can run, best first.
+ *
+ * A build for Arm has NEON alone, and always uses it. Highway is not asked there, because it denies
+ * NEON to a processor without the AES instructions, such as the Raspberry Pi 4's. We use none.
+ */
+std::vector<int64_t> usable_targets()
+{
+    if constexpr ((HWY_TARGETS & (HWY_TARGETS - 1)) == 0)
+        return { HWY_STATIC_TARGET };
+    return hwy::SupportedAndGeneratedTargets();
+}
+
 // Read at load, because forcing a target hides the others from Highway's own query.
-const std::vector<int64_t> available = hwy::SupportedAndGeneratedTargets();
+const std::vector<int64_t> available = usable_targets();
 
 } // namespace
 
@@ -21,7 +34,7 @@ std::vector<std::string> simd_targets()
     return names;
 }
 
-std::string simd_target() { return hwy::TargetName(hwy::SupportedAndGeneratedTargets().front()); }
+std::string simd_target() { return hwy::TargetName(usable_targets().front()); }
 
 void set_simd_target(const std::string& name)
 {
