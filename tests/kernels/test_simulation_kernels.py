@@ -13,7 +13,7 @@ def test_the_noise_is_white_circular_and_gaussian():
     count = 1 << 21
     values = declip.kernel.add_noise(np.full(count, 3.0), 0.5, seed=7).astype(complex) - 3
     for part in (values.real, values.imag):
-        assert stats.kstest(part, "norm", (0, 0.5)).pvalue > 1e-3
+        assert stats.kstest(part, stats.norm(0, 0.5).cdf).pvalue > 1e-3
     # 95 values are expected beyond 10 times the mean power.
     assert np.sum(np.abs(values) ** 2 > 5) == pytest.approx(count * np.exp(-10), abs=40)
     correlations = np.fft.ifft(np.abs(np.fft.fft(values)) ** 2)[1:] / (0.5 * count)
