@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Streams the dataset of a SigMF recording.
 
-The sigmf package's own reader maps the dataset and unpacks compressed archives into memory, so
-only its description of the sample types is used.
+The sigmf package's own reader maps the dataset and unpacks compressed archives into memory, so it
+is not used here. The tests read what that package writes.
 """
 
 import hashlib
@@ -19,7 +19,6 @@ from .source import (
     Source,
     from_parts,
     read_items,
-    require,
     spans,
     whole_samples,
 )
@@ -30,8 +29,7 @@ _BYTE = np.dtype(np.uint8)
 def open_sigmf(recording: Recording) -> Source:
     """Open a recording. Its checksum is verified when the last chunk has been read."""
     metadata = recording.metadata
-    sample_type = require("sigmf.sigmffile", "SigMF").dtype_info(metadata.datatype)
-    component: np.dtype[Any] = sample_type["component_dtype"]
+    component = _component_type(metadata.datatype)
     count = _sample_count(recording, 2 * component.itemsize)
 
     def chunks() -> Iterator[Samples]:
@@ -56,6 +54,12 @@ def open_sigmf(recording: Recording) -> Source:
             raise CaptureError("the data is cut short or changed: it does not match core:sha512")
 
     return Source(chunks, metadata.sample_rate_hz, count, metadata.breaks)
+
+
+def _component_type(datatype: str) -> np.dtype[Any]:
+    """Return the type of I and of Q for a core:datatype such as "ci16_le" or "cu8"."""
+    number, _, order = datatype[1:].partition("_")
+    return np.dtype(f"{'>' if order == 'be' else '<'}{number[0]}{int(number[1:]) // 8}")
 
 
 def _sample_count(recording: Recording, sample_bytes: int) -> int:

@@ -32,7 +32,6 @@ _PACKAGES = {
     "scipy": ("fitting, theory and simulation", _INSTALL + "scipy"),
     "matplotlib": ("plots", _INSTALL + "matplotlib"),
     "rich": ("progress bars", _INSTALL + "rich"),
-    "sigmf": ("reading SigMF", "pip install sigmf, in a venv with --system-site-packages"),
     "h5py": ("MAT-files of version 7.3", _INSTALL + "h5py"),
 }
 
