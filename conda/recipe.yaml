@@ -27,6 +27,7 @@ requirements:
   host:
     - gnuradio-core
     - fftw
+    - fmt
     - gmp
     - libboost-devel
     - libhwy >=1.0
