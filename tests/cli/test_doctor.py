@@ -11,6 +11,8 @@ from pathlib import Path
 import pytest
 from gnuradio import declip
 
+from support.components import need
+
 
 @pytest.fixture
 def copy(tmp_path):
@@ -32,11 +34,13 @@ def doctor(command="declip", *python, arguments=("doctor",), **environment):
 
 
 def test_a_sound_installation_has_no_fault():
+    need("grc")
     done = doctor()
     assert (done.returncode, done.stdout.count("ok  "), "Cure" in done.stdout) == (0, 3, False)
 
 
 def test_it_says_where_the_blocks_are():
+    need("grc")
     done = doctor(GRC_BLOCKS_PATH="")
     assert done.returncode == 1
     assert f"export GRC_BLOCKS_PATH={sys.prefix}/share/gnuradio/grc/blocks" in done.stdout

@@ -8,6 +8,7 @@ import sys
 
 import pytest
 
+from support.components import need
 from support.paths import ROOT
 
 STARTS = int(os.environ.get("DECLIP_STARTS", "1"))
@@ -30,6 +31,7 @@ def sanitizer_runtime():
 
 @pytest.mark.timeout(300 + 30 * STARTS)
 def test_massive_mimo_starts_and_stops_without_touching_freed_memory(tmp_path):
+    need("grc", "qtgui")
     environment = os.environ | {"HOME": str(tmp_path), "QT_QPA_PLATFORM": "offscreen"}
     grcc = [sys.executable, shutil.which("grcc"), "-o", tmp_path]
     subprocess.run([*grcc, ROOT / "examples/massive_mimo.grc"], env=environment, check=True)

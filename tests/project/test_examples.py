@@ -13,12 +13,14 @@ from gnuradio import declip
 from scipy import signal
 
 from support import air
+from support.components import need
 from support.paths import ROOT
 from support.radio import ISOLATED, PROFILES, RADIOS
 from support.signals import error_db
 
 
 def grcc(path, folder):
+    need("grc", "qtgui")
     command = [ROOT / "run", "grcc", "-o", folder, path]
     # The tests of one process share GRC's cache of the block files, which takes seconds to make.
     environment = os.environ | {"HOME": str(folder.parent)}

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 
 from . import air
+from .components import need
 from .paths import ROOT
 
 ISOLATED = ["unshare", "-n" if os.geteuid() == 0 else "-rn"]
@@ -31,6 +32,7 @@ TUNED = ("--frequency-hz", 915e6)
 
 
 def build_driver(folder):
+    need("soapy")
     if subprocess.run([*ISOLATED, "true"], capture_output=True).returncode:
         pytest.skip("this user cannot make a network namespace")
     source = ROOT / "tests/support/virtual_radio/driver.cc"
