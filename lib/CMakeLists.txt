@@ -175,8 +175,8 @@ set_source_files_properties(simd/unfolded.cc simd/unfolded_search.cc simd/unfold
 set_target_properties(gnuradio-declip PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 # A wheel cannot hold the links that a version brings.
 if(NOT SKBUILD)
-    set_target_properties(gnuradio-declip PROPERTIES
-        VERSION ${PROJECT_VERSION} SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+    # The headers stay compatible as source. Raise this whenever the binary interface changes.
+    set_target_properties(gnuradio-declip PROPERTIES SOVERSION 0.2)
 endif()
 
 install(TARGETS gnuradio-declip EXPORT declip-targets LIBRARY DESTINATION ${CMAKE_INSTALL_LIBDIR})
