@@ -122,7 +122,7 @@ def test_no_iterations_succeed_where_only_cancellation_gives_lock(rng):
     link = make(rng, "256qam", snr_db=45)
     result, soft = link.recover(50 * link.received, iterations=0)
     assert link.ber(soft) > 0.02
-    assert result.before == replace(result.after, points=result.before.points)
+    assert replace(result.before, points=None) == replace(result.after, points=None)
 
 
 @pytest.mark.parametrize("delay", [9, 200, -3])

@@ -71,8 +71,6 @@ def _raised_blocks(
     A model's error comes in spikes at the signal's peaks, so a block's mean says little unless it
     is gross. The median of a block ignores the spikes, and shows a lasting change of 6 dB.
     """
-    from scipy import ndimage
-
     means, medians = errors.mean(axis=1), np.median(errors, axis=1)
     usual_means, usual_medians = np.empty((2, len(errors)))
     for level_db in np.unique(levels_db):
@@ -81,7 +79,9 @@ def _raised_blocks(
         usual_medians[own] = np.quantile(medians[peers], 0.25)
     is_gross = means > np.maximum(30 * usual_means, 0.01 * signal_power)
     ratios = medians / (usual_medians + _HARMLESS / 100 * signal_power)
-    is_raised = is_gross | (ndimage.median_filter(ratios, 9, mode="mirror") > 4)
+    # SciPy 1.15's median_filter writes past its buffer when the input is shorter than the window.
+    windows = np.lib.stride_tricks.sliding_window_view(np.pad(ratios, 4, "reflect"), 9)
+    is_raised = is_gross | (np.median(windows, axis=1) > 4)
     if is_raised.all():
         return ~is_raised, 0.0
     excess = np.maximum(means[is_raised] - means[~is_raised].mean(), 0).sum() * errors.shape[1]
