@@ -9,7 +9,11 @@
 
 namespace gr::declip {
 
-//! The constellation that qam() returns. The bindings register it, to print and pickle it.
+/*!
+ * The constellation that qam() returns: a rectangle of points with unit mean power, `columns` along
+ * I and `rows` along Q. A label's upper bits are the Gray code of its column, and its lower bits
+ * that of its row. The bindings register this class, so that Python can print and pickle it.
+ */
 class gray_qam : public digital::constellation
 {
 public:
@@ -57,6 +61,7 @@ private:
         return points;
     }
 
+    //! The nearest of `count` levels on one axis, numbered from the most negative. NaN gives 0.
     unsigned level(float x, unsigned count) const
     {
         const double position = x / d_step + count / 2.0;

@@ -23,6 +23,7 @@ inline sample quantised(sample x, int bits)
     return sample(std::rint(x.real() * steps), std::rint(x.imag() * steps)) / steps;
 }
 
+//! The device's arguments. The argument `air` names the file that holds the transmitted samples.
 struct air {
     SoapySDR::Kwargs args;
 

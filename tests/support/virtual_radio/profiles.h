@@ -16,11 +16,13 @@ enum class status_reports { unsupported, underflows, underflows_and_acks };
 //! What becomes of the tuning argument OFFSET. Where it is refused there is no digital mixer.
 enum class lo_offset { refused, ignored, obeyed };
 
+//! One device's limits and habits. The defaults describe a forgiving radio.
 struct profile {
     size_t queue = 8192;           //!< Samples that the transmitter takes ahead of the air.
     size_t buffer = 1;             //!< It sends only whole buffers of this many samples,
     bool end_burst_flushes = true; //!< unless END_BURST pushes out the last, partial one.
     bool keeps_playing = true;     //!< Whether the queue outlasts deactivateStream.
+    //! Whether the driver reports an underflow as its stream starts with an empty queue.
     bool starts_with_underflow = false;
     status_reports status = status_reports::underflows_and_acks;
     bool reports_overflows = true;
