@@ -30,6 +30,12 @@ parameters:
     default: None
     hide: part
     category: Advanced
+-   id: final_amplifier
+    label: Final Amplifier
+    dtype: raw
+    default: None
+    hide: part
+    category: Advanced
 
 inputs:
 -   domain: stream
@@ -51,12 +57,13 @@ asserts:
 - ${ rounds == 1 or amplifier.memory + amplifier.lookahead == 0 }
 - ${ weights is None or len(weights) in (0, len(grid)) }
 - ${ model_fft_len is None or model_fft_len >= len(grid) }
+- ${ final_amplifier is None or final_amplifier.input_power == amplifier.input_power }
 
 templates:
     imports: from gnuradio import declip
     make: >-
         declip.clip_filter_vcvc(${grid}, ${amplifier}, ${rounds}, weights=${weights},
-        model_fft_len=${model_fft_len})
+        model_fft_len=${model_fft_len}, final_amplifier=${final_amplifier})
     callbacks:
     - set_amplifier(${amplifier})
     - set_rounds(${rounds})
@@ -75,6 +82,10 @@ documentation: >-
 
 
     Model FFT Length: the samples a symbol at the amplifier, or None for the grid's.
+
+
+    Final Amplifier: a model after the last round, which may have memory, or None. Amplifier is
+    then the clipper, with the same Input Power. It cannot be changed while the flowgraph runs.
 
 
     cmd keys: amplifier, ibo_db, weights, rounds.

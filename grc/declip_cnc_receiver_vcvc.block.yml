@@ -61,6 +61,12 @@ parameters:
     default: channel
     hide: part
     category: Advanced
+-   id: final_amplifier
+    label: Final Amplifier
+    dtype: raw
+    default: None
+    hide: part
+    category: Advanced
 
 inputs:
 -   domain: stream
@@ -94,13 +100,15 @@ asserts:
 - ${ rounds == 1 or amplifier.memory + amplifier.lookahead == 0 }
 - ${ weights is None or len(weights) in (0, len(grid)) }
 - ${ model_fft_len is None or model_fft_len >= len(grid) }
+- ${ final_amplifier is None or final_amplifier.input_power == amplifier.input_power }
 
 templates:
     imports: from gnuradio import declip
     make: >-
         declip.cnc_receiver_vcvc(${grid}, ${constellation}, ${amplifier}, ${iterations},
         ${threads}, rounds=${rounds}, weights=${weights}, weight_ranges=${weight_ranges},
-        model_fft_len=${model_fft_len}, hoc=${hoc}, channel_tag=${channel_tag})
+        model_fft_len=${model_fft_len}, hoc=${hoc}, channel_tag=${channel_tag},
+        final_amplifier=${final_amplifier})
     callbacks:
     - set_constellation(${constellation})
     - set_amplifier(${amplifier})
@@ -131,7 +139,8 @@ documentation: >-
     estimated in every symbol, or None.
 
 
-    Rounds, Weights and Model FFT Length must be those of the transmitter; see Clip and Filter.
+    Rounds, Weights, Model FFT Length and Final Amplifier must be those of the transmitter; see
+    Clip and Filter.
 
 
     HOC Model: makes the first estimate from the equalised input, or None.

@@ -28,6 +28,7 @@ add_library(gnuradio-declip SHARED
     kernel/amplifiers/learned_amplifier.cc
     kernel/amplifiers/polynomial_amplifiers.cc
     kernel/amplifiers/saturating_amplifiers.cc
+    kernel/amplifiers/saturation.cc
     kernel/amplifiers/table_amplifier.cc
     kernel/amplifiers/transmit_chain.cc
     kernel/amplifiers/transmitter_model.cc

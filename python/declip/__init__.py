@@ -40,6 +40,7 @@ from . import _bound  # noqa: F401
 from . import hoc, kernel, meters, mimo, oam
 from ._amplifiers.files import load_amplifier, save_amplifier
 from ._amplifiers.fitting import AmplifierFit, fit_amplifier
+from ._amplifiers.sampling import function_amplifier
 from ._captures import Capture, open_capture, read_capture
 from ._core.errors import JobFailedError
 from ._core.qt_teardown import keep_qt_sinks as _keep_qt_sinks
@@ -136,6 +137,7 @@ __all__ = [
     "ep_receiver_vcvc",
     "evm_meter_cf",
     "fit_amplifier",
+    "function_amplifier",
     "hoc",
     "hoc_model",
     "hoc_preamble_receiver_vcvc",

@@ -152,6 +152,7 @@ class clip_filter_vcvc(distortion_block):
         *,
         weights: Complexes | None = None,
         model_fft_len: int | None = None,
+        final_amplifier: _Amplifier | None = None,
     ) -> None: ...
 
 class receiver_block(distortion_block):
@@ -178,6 +179,7 @@ class cancelling_block(receiver_block):
         rounds: int = 1,
         model_fft_len: int | None = None,
         hoc: hoc_polynomial | None = None,
+        final_amplifier: _Amplifier | None = None,
         channel_tag: str = "channel",
     ) -> None: ...
     def set_constellation(self, constellation: Constellation | index_scheme) -> None: ...
@@ -680,6 +682,7 @@ class named_receiver_settings:
         model_fft_len: int | None = None,
         hoc: hoc_polynomial | None = None,
         noise_variance: float | None = None,
+        final_amplifier: amplifier | None = None,
     ) -> None: ...
 
 class named_receiver:
@@ -696,6 +699,21 @@ class named_receiver:
     ) -> Samples: ...
     def iterations_run(self) -> int: ...
 
+class curve_peak:
+    @property
+    def output(self) -> float: ...
+    @property
+    def saturation_amplitude(self) -> float: ...
+
+def find_peak(amplifier: _Amplifier) -> curve_peak | None: ...
+def link_gains(
+    grid: carrier_grid,
+    amplifier: _Amplifier,
+    weights: Complexes | None,
+    rounds: int,
+    model_fft_len: int | None,
+    final_amplifier: _Amplifier | None = None,
+) -> NDArray[np.complex128]: ...
 def residual_llrs(
     grid: carrier_grid, constellation: Constellation, soft: ArrayLike, noise: ArrayLike
 ) -> NDArray[np.float32]: ...

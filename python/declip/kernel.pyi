@@ -21,6 +21,7 @@ class clip_filter:
         *,
         weights: Complexes | None = None,
         model_fft_len: int | None = None,
+        final_amplifier: amplifier | None = None,
     ) -> None: ...
     def process(self, symbols: ArrayLike) -> Samples: ...
 
@@ -51,6 +52,7 @@ class _Cancelling(_Receiver):
         rounds: int = 1,
         model_fft_len: int | None = None,
         hoc: hoc_polynomial | None = None,
+        final_amplifier: amplifier | None = None,
     ) -> None: ...
 
 class cnc_receiver(_Cancelling): ...

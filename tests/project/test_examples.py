@@ -85,7 +85,7 @@ def test_clip_and_filter(run):
 def test_amplifier_models(run):
     plots = run("amplifier_models")
     leakage_db = []
-    for port in range(5):
+    for port in range(6):
         cycles, density = signal.welch(plots[f"spectrum.{port}"], return_onesided=False)
         adjacent, inside = abs(abs(cycles) - 0.2) < 0.04, abs(cycles) < 0.1
         leakage_db.append(10 * np.log10(density[adjacent].mean() / density[inside].mean()))

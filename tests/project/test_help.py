@@ -134,7 +134,7 @@ def test_help_shows_a_compiled_class_as_it_would_a_python_one():
     assert "process(self, received, channel=None, first_symbol=0)" in page
     assert "gnuradio.declip._native" not in page
     assert str(inspect.signature(declip.clip_filter_vcvc)) == (
-        "(grid, amplifier, rounds=1, *, weights=None, model_fft_len=None)"
+        "(grid, amplifier, rounds=1, *, weights=None, model_fft_len=None, final_amplifier=None)"
     )
 
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include <gnuradio/declip/kernel/table_amplifier.h>
 
+#include "kernel/amplifiers/saturation.h"
 #include "require.h"
 #include "simd/envelope.h"
 
@@ -81,6 +82,11 @@ gr_complexd table_amplifier::gain_at(double amplitude) const
 void table_amplifier::apply(const_planar in, planar out, size_t n) const
 {
     simd::table_gain(in, out, n, d_inputs.back(), { d_gain_re.data(), d_gain_im.data() }, steps);
+}
+
+std::optional<amplifier::saturation_level> table_amplifier::saturation() const
+{
+    return saturation_of(*this);
 }
 
 } // namespace gr::declip::kernel

@@ -59,9 +59,15 @@ struct amplifier_map final : simd::sample_map {
 
 } // namespace
 
+const amplifier& last_amplifier(const distortion_settings& settings)
+{
+    const amplifier::sptr& last = settings.options.final_amplifier;
+    return *require_object("amplifier", last ? last : settings.amplifier);
+}
+
 bool distortion_model::suits_lanes(const distortion_settings& settings)
 {
-    return require_object("amplifier", settings.amplifier)->is_memoryless() &&
+    return last_amplifier(settings).is_memoryless() &&
            checked_fft_len(settings) < min_unbatched_fft_len;
 }
 
@@ -72,21 +78,28 @@ distortion_model::distortion_model(const distortion_settings& settings, bool in_
       d_fft_len(checked_fft_len(settings)),
       d_drive(std::sqrt(d_amplifier->input_power() / settings.grid.total_power())),
       d_layout(settings.grid, d_fft_len, in_lanes),
-      d_transform(transform_for(*d_amplifier, d_fft_len, d_layout)),
+      d_transform(transform_for(last_amplifier(settings), d_fft_len, d_layout)),
       d_weights(d_layout.buffer_len()),
       d_weighted_drive(buffer_len()),
       d_plain_drive(buffer_len()),
       d_between_rounds(buffer_len()),
       d_spectrum(samples()),
-      d_samples(samples(), d_amplifier->memory() + d_amplifier->lookahead()),
-      d_amplified(d_amplifier->is_memoryless() ? 0 : d_fft_len)
+      d_samples(samples(),
+                last_amplifier(settings).memory() + last_amplifier(settings).lookahead()),
+      d_amplified(last_amplifier(settings).is_memoryless() ? 0 : d_fft_len)
 {
     if (d_rounds > 1 && !d_amplifier->is_memoryless())
         refuse("rounds is ", d_rounds, "; it must be 1 for an amplifier with memory");
-    if (d_final_amplifier && !(d_amplifier->is_memoryless() && d_final_amplifier->is_memoryless()))
-        refuse("amplifier has memory; in a chain with a clipper it must have none");
+    if (d_final_amplifier && !d_amplifier->is_memoryless())
+        refuse("amplifier has memory; before a final_amplifier it must have none");
+    if (in_lanes && !last_amplifier(settings).is_memoryless())
+        refuse("the amplifier after the clipper has memory; with hoc or index modulation it must "
+               "have none");
     if (d_final_amplifier && d_final_amplifier->input_power() != d_amplifier->input_power())
-        refuse("final_amplifier has another input_power; it must have the first amplifier's");
+        refuse("final_amplifier has another input_power, ",
+               d_final_amplifier->input_power(),
+               "; the clipper before it must be given the same, and has ",
+               d_amplifier->input_power());
     const std::vector<gr_complex>& weights = settings.options.weights;
     check_weights(weights, settings.grid.size());
     for (size_t position = 0; position < settings.grid.size(); ++position) {

@@ -9,6 +9,9 @@
 
 namespace gr::declip::kernel {
 
+//! The last amplifier that the signal passes, which is the only one that may have memory.
+const amplifier& last_amplifier(const distortion_settings& settings);
+
 /*!
  * Maps the symbols x of one OFDM symbol to what is left of them in band after the amplifier g:
  *
@@ -28,11 +31,11 @@ namespace gr::declip::kernel {
 class distortion_model
 {
 public:
-    //! With `in_lanes` the model runs a batch of symbols at once, which needs a memoryless
-    //! amplifier.
+    //! With `in_lanes` the model runs a batch of symbols at once, which needs memoryless
+    //! amplifiers.
     explicit distortion_model(const distortion_settings& settings, bool in_lanes = false);
 
-    //! Whether the amplifier allows `in_lanes`, and the transform is short enough to gain from it.
+    //! Whether the amplifiers allow `in_lanes`, and the transform is short enough to gain from it.
     static bool suits_lanes(const distortion_settings& settings);
 
     const carrier_layout& layout() const { return d_layout; }
@@ -45,8 +48,8 @@ public:
     const simd::buffer& weights() const { return d_weights; }
     void set_weights(const_planar weights);
 
-    //! The amplifier's input, IDFT(d w x), valid until the model's next transform. For a memoryless
-    //! amplifier the samples may come in a fixed scrambled order, which saves sorting them.
+    //! The amplifier's input, IDFT(d w x), valid until the model's next transform. Without
+    //! memory the samples may come in a fixed scrambled order, which saves sorting them.
     planar modulate(const_planar symbols) { return modulate(symbols, d_weighted_drive); }
     //! The same with weights of 1, for symbols that have been weighted already.
     planar modulate_unweighted(const_planar symbols) { return modulate(symbols, d_plain_drive); }
@@ -59,7 +62,7 @@ public:
     const_planar run(const_planar symbols);
 
     //! DFT(model(IDFT(symbols * factors))): one round through another amplifier, whose memory() +
-    //! lookahead() must not exceed that of the settings' amplifier. The caller applies the drive.
+    //! lookahead() must not exceed that of last_amplifier(). The caller applies the drive.
     const_planar run_with(const amplifier& model, const_planar symbols, const_planar factors);
 
     //! 1 / (d N), which brings a spectrum back to the scale of the weighted symbols.

@@ -7,7 +7,6 @@
 
 #include <algorithm>
 #include <numeric>
-#include <random>
 
 namespace gr::declip::kernel {
 namespace {
@@ -19,6 +18,10 @@ constexpr int steps = 128;
 //! The carrier values over which gain_meter averages at each drive of a curve. The count was set
 //! by judgement: more values lower the error, and lengthen the construction of a receiver.
 constexpr int values_for_curve = 1 << 13;
+
+//! The fewest OFDM symbols over which a single carrier's gain is measured. The error that is left
+//! adds 1/256 to the power of the distortion, before any of that is cancelled.
+constexpr size_t min_symbols_for_carriers = 256;
 
 //! The drive power at a place in the table, which may lie between two entries.
 double drive_at(double index) { return std::pow(10.0, (lowest_db + index * step_db) / 10); }
@@ -59,31 +62,68 @@ gain_meter::gain_meter(const distortion_settings& settings, double data_power)
     : d_model(settings),
       d_powers(settings.grid.powers(data_power)),
       d_symbols(d_model.buffer_len()),
-      d_weighted(d_model.buffer_len()),
+      d_response(d_model.weights()),
+      d_expected(d_model.buffer_len()),
       d_distorted(d_model.buffer_len())
 {
+}
+
+void gain_meter::send(std::mt19937& random, double drive)
+{
+    const auto uniform = [&] { return (random() + 0.5) / 4294967296.0; };
+    for (size_t position = 0; position < d_powers.size(); ++position) {
+        const float amplitude = std::sqrt(-std::log(uniform()) * d_powers[position] * drive);
+        d_symbols.set(d_model.layout().index_of(position),
+                      std::polar<float>(amplitude, 2 * M_PI * uniform()));
+    }
+    d_model.extract(d_model.run(d_symbols), d_distorted);
+    simd::multiply(d_symbols, d_response, d_expected, d_model.buffer_len());
 }
 
 gr_complexd gain_meter::measure(double drive, size_t values)
 {
     std::mt19937 random;
-    const auto uniform = [&] { return (random() + 0.5) / 4294967296.0; };
     gr_complexd correlation = 0;
     double power = 0;
     for (size_t done = 0; done < values; done += d_powers.size()) {
-        for (size_t position = 0; position < d_powers.size(); ++position) {
-            const float amplitude = std::sqrt(-std::log(uniform()) * d_powers[position] * drive);
-            d_symbols.set(d_model.layout().index_of(position),
-                          std::polar<float>(amplitude, 2 * M_PI * uniform()));
-        }
-        d_model.extract(d_model.run(d_symbols), d_distorted);
-        simd::multiply(d_symbols, d_model.weights(), d_weighted, d_model.buffer_len());
+        send(random, drive);
         const simd::correlation_sums sums =
-            simd::compare(d_distorted, d_weighted, d_model.buffer_len());
+            simd::compare(d_distorted, d_expected, d_model.buffer_len());
         correlation += sums.correlation;
         power += sums.power;
     }
-    return correlation / power;
+    return power > 0 ? correlation / power : 0;
+}
+
+std::vector<gr_complexd> gain_meter::measure_carriers()
+{
+    const size_t carriers = d_powers.size();
+    std::mt19937 random;
+    std::vector<gr_complexd> gains(carriers);
+    std::vector<double> powers(carriers);
+    for (size_t i = 0; i < std::max(min_symbols_for_carriers, default_values / carriers); ++i) {
+        send(random, 1);
+        for (size_t position = 0; position < carriers; ++position) {
+            const size_t index = d_model.layout().index_of(position);
+            const gr_complexd expected = d_expected.get(index);
+            gains[position] += gr_complexd(d_distorted.get(index)) * std::conj(expected);
+            powers[position] += std::norm(expected);
+        }
+    }
+    // A carrier without power has no gain to measure, and is given that of the whole band.
+    const gr_complexd overall = std::accumulate(gains.begin(), gains.end(), gr_complexd()) /
+                                std::accumulate(powers.begin(), powers.end(), 0.0);
+    for (size_t position = 0; position < carriers; ++position)
+        gains[position] = powers[position] > 0 ? gains[position] / powers[position] : overall;
+    return gains;
+}
+
+void gain_meter::refer_to(const std::vector<gr_complexd>& gains)
+{
+    for (size_t position = 0; position < gains.size(); ++position) {
+        const size_t index = d_model.layout().index_of(position);
+        d_response.set(index, d_model.weights().get(index) * gr_complex(gains[position]));
+    }
 }
 
 std::vector<double> drive_powers(const distortion_settings& settings, double data_power)
@@ -105,8 +145,12 @@ double load_of(const carrier_grid& grid, double data_power)
 
 std::vector<gr_complexd> link_gains(const distortion_settings& settings, double data_power)
 {
-    if (!settings.options.is_one_pass())
-        return std::vector(settings.grid.size(), gain_meter(settings, data_power).measure());
+    if (!settings.options.is_one_pass()) {
+        gain_meter meter(settings, data_power);
+        return last_amplifier(settings).is_memoryless()
+                   ? std::vector(settings.grid.size(), meter.measure())
+                   : meter.measure_carriers();
+    }
     std::vector<double> frequencies;
     for (size_t position = 0; position < settings.grid.size(); ++position)
         frequencies.push_back(cycles_per_sample(settings, position));
@@ -127,9 +171,16 @@ compression_curve::compression_curve(const distortion_settings& settings, double
         powers.back() += each[position];
     }
 
+    std::optional<gain_meter> meter;
+    if (!settings.options.is_one_pass()) {
+        meter.emplace(settings, data_power);
+        // A delay turns each carrier's gain by another angle, so a plain sum of them could cancel.
+        if (!last_amplifier(settings).is_memoryless())
+            meter->refer_to(meter->measure_carriers());
+    }
     const auto gains_at = [&](double drive) {
-        if (!settings.options.is_one_pass())
-            return std::vector{ gain_meter(settings, data_power).measure(drive, values_for_curve) };
+        if (meter)
+            return std::vector{ meter->measure(drive, values_for_curve) };
         std::vector<double> scaled = powers;
         for (double& power : scaled)
             power *= drive;

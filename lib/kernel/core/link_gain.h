@@ -3,6 +3,8 @@
 
 #include "kernel/core/distortion_model.h"
 
+#include <random>
+
 /*
  * Bussgang gains of a whole link. For a Gaussian input x, which an OFDM signal nearly is, an
  * amplifier's output is alpha x plus a distortion that is uncorrelated with x (Bussgang). alpha
@@ -33,13 +35,28 @@ public:
      * \param values How many carrier values to average over. The default leaves a standard error of
      *        1/512 of the distortion's amplitude.
      */
-    gr_complexd measure(double drive = 1, size_t values = 1 << 18);
+    gr_complexd measure(double drive = 1, size_t values = default_values);
+
+    /*!
+     * The gain of each carrier at the nominal drive, in the grid's order, for a model with memory.
+     * Each has a standard error of at most 1/16 of the distortion's amplitude.
+     */
+    std::vector<gr_complexd> measure_carriers();
+
+    //! Makes measure() return the common factor on these gains, one for each carrier.
+    void refer_to(const std::vector<gr_complexd>& gains);
 
 private:
+    static constexpr size_t default_values = 1 << 18;
+
+    //! Draws one OFDM symbol, and fills d_distorted and d_expected.
+    void send(std::mt19937& random, double drive);
+
     distortion_model d_model;
     std::vector<double> d_powers;
     simd::buffer d_symbols;
-    simd::buffer d_weighted;
+    simd::buffer d_response; //!< The weights, times the gains of refer_to().
+    simd::buffer d_expected; //!< The symbols times d_response.
     simd::buffer d_distorted;
 };
 
@@ -51,7 +68,8 @@ double load_of(const carrier_grid& grid, double data_power);
 
 //! Each carrier's alpha through all rounds and the final amplifier. The weights set the drive, but
 //! are not a factor of the result.
-std::vector<gr_complexd> link_gains(const distortion_settings& settings, double data_power);
+DECLIP_API std::vector<gr_complexd> link_gains(const distortion_settings& settings,
+                                               double data_power);
 
 /*!
  * How the Bussgang gain changes when the drive leaves its nominal power:

@@ -54,8 +54,8 @@ class Receiver(_native.named_receiver):
         grid, constellation, amplifier, threads: As for `kernel.cnc_receiver`.
         iterations: The most for one symbol, or None for the receiver's default. A receiver that
             does not iterate ignores it.
-        options: Any of weights, weight_ranges, rounds, model_fft_len, hoc and noise_variance. The
-            table refuses one that the receiver cannot honour.
+        options: Any of weights, weight_ranges, rounds, model_fft_len, hoc, noise_variance and
+            final_amplifier. The table refuses one that the receiver cannot honour.
     """
 
     def __init__(

@@ -6,7 +6,7 @@ import pytest
 from gnuradio import declip
 from gnuradio.declip import kernel
 
-from support import air, signals
+from support import air, reference, signals
 from support.air import bursts, delivered, example_link, rough_air, through_air
 from support.links import Trial
 from support.paths import ROOT
@@ -126,6 +126,15 @@ def test_a_known_amplifier_may_follow_the_clipper(rng):
     assert delivered(CLIPPED, samples) != sent
     for amplifier in (declip.rapp(3, 2, 7.0, gain=5j), "learn"):
         assert delivered(CLIPPED.replace(amplifier=amplifier), samples) == sent
+
+
+def test_an_amplifier_with_memory_may_follow_the_clipper(rng):
+    sent, power = packets(rng), kernel.burst_modulator(CLIPPED).signal_power
+    model = declip.memory_polynomial([(0, 0, 0), (1, 1, 0), (2, 1, 2)], [1, 0.1j, 0.3])
+    amplified = reference.amplify(model, bursts(CLIPPED, sent) / np.sqrt(power))
+    samples = rough_air(rng, CLIPPED, amplified * np.sqrt(power))
+    assert delivered(CLIPPED, samples) == []
+    assert delivered(CLIPPED.replace(amplifier=model), samples) == sent
 
 
 def test_the_amplifier_is_learned_from_the_first_packet_on(rng):

@@ -20,7 +20,7 @@ struct distortion_options {
      */
     std::optional<int> model_fft_len;
     //! An optional amplifier after the last round, such as the real one behind a digital clipper.
-    //! Both models must then be memoryless, and have the same input_power().
+    //! It may have memory. The first model must then have none, and the same input_power().
     amplifier::sptr final_amplifier = nullptr;
 
     //! Whether the signal goes through a single amplifier once.

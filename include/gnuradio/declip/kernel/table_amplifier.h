@@ -42,6 +42,16 @@ public:
 
     void apply(const_planar in, planar out, size_t n) const override;
 
+    /*!
+     * \brief The saturation level of a curve that is about linear and then levels off.
+     *
+     * The gain's magnitude is the curve's highest, and the amplitude is the highest output over
+     * that magnitude. The level is empty if the output falls by 1 dB after its peak, if the last
+     * 2 dB of the table's inputs raise the output by 0.5 dB, or if the gain below half of that
+     * amplitude stays 1 dB under its highest value.
+     */
+    std::optional<saturation_level> saturation() const override;
+
 private:
     void check() const;
     gr_complexd gain_at(double amplitude) const;

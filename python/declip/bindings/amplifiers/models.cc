@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "core/common.h"
+#include "core/arguments.h"
 
+#include "kernel/amplifiers/saturation.h"
+#include "kernel/core/link_gain.h"
 #include "require.h"
 
 #include <gnuradio/declip/kernel/amplifier_stream.h>
@@ -139,6 +141,35 @@ void bind_measured(py::module_& module)
              "max_amplitude"_a = py::none());
 }
 
+//! What the simulator asks about a model. None of this is public.
+void bind_analysis(py::module_& module)
+{
+    py::class_<curve_peak>(module, "curve_peak")
+        .def_readonly("output", &curve_peak::output)
+        .def_property_readonly("saturation_amplitude", &curve_peak::saturation_amplitude);
+    module.def("find_peak", &find_peak, "amplifier"_a);
+    module.def(
+        "link_gains",
+        [](const carrier_grid& grid,
+           const amplifier::sptr& model,
+           const optional_taps& weights,
+           int rounds,
+           std::optional<int> model_fft_len,
+           const optional_amplifier& final_amplifier) {
+            const distortion_options options{
+                or_empty(weights), rounds, model_fft_len, or_empty(final_amplifier)
+            };
+            const distortion_settings settings{ grid, require_object("amplifier", model), options };
+            return to_array(link_gains(settings, 1.0));
+        },
+        "grid"_a,
+        "amplifier"_a,
+        "weights"_a,
+        "rounds"_a,
+        "model_fft_len"_a,
+        "final_amplifier"_a = py::none());
+}
+
 } // namespace
 
 void bind_amplifier_models(py::module_& module)
@@ -146,6 +177,7 @@ void bind_amplifier_models(py::module_& module)
     bind_amplifier(module);
     bind_saturating(module);
     bind_measured(module);
+    bind_analysis(module);
 }
 
 } // namespace gr::declip::bindings

@@ -4,7 +4,9 @@
 // as a block's channel_tag, and `extra` are their names and defaults.
 #pragma once
 
-#include "core/common.h"
+#include "core/arguments.h"
+#include "kernel/amplifiers/saturation.h"
+#include "require.h"
 
 #include <gnuradio/declip/kernel/ep_receiver.h>
 #include <gnuradio/declip/kernel/receiver.h>
@@ -30,9 +32,17 @@ void def_receiver_init(Class& bound, kernel::cancellation method, Make make, con
                                       int rounds,
                                       std::optional<int> model_fft_len,
                                       const kernel::hoc_model::sptr& hoc,
+                                      const optional_amplifier& final_amplifier,
                                       More... more) {
+                  if (method == kernel::cancellation::dar && final_amplifier)
+                      refuse("final_amplifier is given; for decision-aided reconstruction it must "
+                             "be None. CNC takes a clipper and an amplifier");
+                  if (method == kernel::cancellation::dar)
+                      kernel::require_saturation(*require_object("amplifier", amplifier));
                   const kernel::receiver_options options{
-                      { or_empty(weights), rounds, model_fft_len }, or_empty(weight_ranges), hoc
+                      { or_empty(weights), rounds, model_fft_len, or_empty(final_amplifier) },
+                      or_empty(weight_ranges),
+                      hoc
                   };
                   kernel::receiver_settings settings(
                       method, grid, {}, amplifier, iterations, threads, options);
@@ -53,6 +63,7 @@ void def_receiver_init(Class& bound, kernel::cancellation method, Make make, con
               "rounds"_a = 1,
               "model_fft_len"_a = py::none(),
               "hoc"_a = py::none(),
+              "final_amplifier"_a = py::none(),
               extra...);
 }
 

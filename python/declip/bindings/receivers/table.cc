@@ -73,11 +73,16 @@ make_settings(const receiver_kind& kind,
               int rounds,
               std::optional<int> model_fft_len,
               const kernel::hoc_model::sptr& hoc,
-              std::optional<double> noise_variance)
+              std::optional<double> noise_variance,
+              const optional_amplifier& final_amplifier)
 {
+    if (kind.has(receiver_kind::needs_saturation))
+        kernel::require_saturation(*require_object("amplifier", amplifier));
     named_receiver_settings settings{
         kind,
-        { grid, amplifier, { or_empty(weights), rounds, model_fft_len } },
+        { grid,
+          amplifier,
+          { or_empty(weights), rounds, model_fft_len, or_empty(final_amplifier) } },
         {},
         iterations.value_or(kind.default_iterations),
         threads
@@ -131,7 +136,8 @@ void bind_receiver_table(py::module_& module)
              "rounds"_a = 1,
              "model_fft_len"_a = py::none(),
              "hoc"_a = py::none(),
-             "noise_variance"_a = py::none());
+             "noise_variance"_a = py::none(),
+             "final_amplifier"_a = py::none());
 
     py::class_<iterative<kernel::named_receiver>> receiver(module, "named_receiver");
     receiver.def(py::init<named_receiver_settings>(), "settings"_a);

@@ -1,26 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs a user's receiver, in this process or in a worker, and reports its faults by line."""
 
-import inspect
 import pickle
 import sys
 import threading
-import traceback
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass, replace
-from types import CodeType, ModuleType
+from types import ModuleType
 from typing import Any
 
 import numpy as np
 
 from ..._core.errors import JobFailedError
 from ..._core.types import Samples
+from ..._core.user_code import FAULTS, code_of, definition, describe, place_of
 from ..._files import fields
 
 Function = Callable[[Samples, Any], Any]
-# A call of sys.exit in a plug-in must not pass for the end of a successful run.
-FAULTS = (Exception, SystemExit)
 # The threads of a Dask worker must not run a plug-in's file at the same time.
 _loading = threading.Lock()
 
@@ -59,7 +56,7 @@ class Plugin:
     def receive(self, received: Samples, link: Any) -> Samples:
         """Call the receiver and return its soft symbols, or raise a JobFailedError."""
         function = self._load() if self.function is None else self.function
-        code = _code_of(function)
+        code = code_of(function)
         shape = received.shape
         try:
             result = function(received, link)
@@ -69,8 +66,8 @@ class Plugin:
             try:
                 return _as_soft_symbols(result, shape)
             except ValueError as error:
-                raise self._failure(_definition(code), str(error)) from None
-        place = place_of(fault, self.path or (code and code.co_filename)) or _definition(code)
+                raise self._failure(definition(code), str(error)) from None
+        place = place_of(fault, self.path or (code and code.co_filename)) or definition(code)
         # A worker's exception stays behind, since the main process may not know its class.
         cause = None if self.function is None else fault
         raise self._failure(place, f"raised {describe(fault)}") from cause
@@ -121,31 +118,6 @@ def run_file(name: str, path: str, source: bytes) -> ModuleType:
         del sys.modules[name]
         raise
     return module
-
-
-def place_of(error: BaseException, path: str | None) -> str | None:
-    """Return "FILE, line N" for the last line of the file that led to an exception, if any did."""
-    frames = traceback.walk_tb(error.__traceback__)
-    lines = [line for frame, line in frames if frame.f_code.co_filename == path]
-    if isinstance(error, SyntaxError) and error.filename == path and error.lineno:
-        lines.append(error.lineno)
-    return f"{path}, line {lines[-1]}" if lines else None
-
-
-def describe(error: BaseException) -> str:
-    """Return an exception's class and message, on one line."""
-    message = error.msg if isinstance(error, SyntaxError) else error
-    return f"{type(error).__name__}: {' '.join(str(message).split())}".removesuffix(": ")
-
-
-def _code_of(function: Any) -> CodeType | None:
-    """Return the Python code behind a function, a `functools.partial` or a callable object."""
-    function = inspect.unwrap(getattr(function, "func", function))
-    return getattr(function, "__code__", None) or getattr(function.__call__, "__code__", None)
-
-
-def _definition(code: CodeType | None) -> str | None:
-    return None if code is None else f"{code.co_filename}, line {code.co_firstlineno}"
 
 
 def _as_soft_symbols(result: Any, shape: tuple[int, ...]) -> Samples:

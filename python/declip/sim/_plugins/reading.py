@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import Any
 
 from ..._core.types import PathLike
+from ..._core.user_code import FAULTS, describe, place_of
 from ..._files import documents, fields, guard
 from .digest import file_digest, function_digest
-from .plugin import FAULTS, Function, Plugin, describe, place_of, run_file
+from .plugin import Function, Plugin, run_file
 
 _Source = PathLike | Mapping[str, Function]
 PluginSources = _Source | Iterable[_Source] | None
