@@ -36,6 +36,7 @@ _MODELS = {
     ),
     "gmp": _Model(_native.memory_polynomial, ("terms", "coefficients"), ("max_amplitude",)),
 }
+NAMES = tuple(_MODELS)
 # Every key that `build` may take.
 KEYS = (
     "model",
@@ -51,10 +52,15 @@ _READERS: dict[str, fields.Reader[Any]] = {
     "output_amplitudes": fields.list_of(fields.real),
     "phases_deg": fields.list_of(fields.real),
 }
+read_peak_db = fields.real_in(-200, 200)
 
 
 def save_amplifier(
-    amplifier: _native.amplifier, path: PathLike, *, sample_rate_hz: float | None = None
+    amplifier: _native.amplifier,
+    path: PathLike,
+    *,
+    sample_rate_hz: float | None = None,
+    calibrated_peak_db: float | None = None,
 ) -> None:
     """Write an amplifier model to a JSON file, whole or not at all.
 
@@ -63,6 +69,8 @@ def save_amplifier(
         path: The file to create or replace.
         sample_rate_hz: The sample rate at which a model with memory counts its lags, in Hz, if
             known. The commands then refuse to run that model at another rate.
+        calibrated_peak_db: `AmplifierFit.calibrated_peak_db`, if the model was fitted. The
+            simulator then reports a drive beyond the captures.
 
     Raises:
         OSError: The file cannot be written.
@@ -73,6 +81,7 @@ def save_amplifier(
         2.0
     """
     document = {"format": _FORMAT, "version": _VERSION, **describe(amplifier)}
+    document |= calibration_keys(calibrated_peak_db)
     if sample_rate_hz is not None:
         document["sample_rate_hz"] = fields.positive("sample_rate_hz", float(sample_rate_hz))
     documents.write_json(path, document)
@@ -101,12 +110,36 @@ def load_amplifier(path: PathLike) -> _native.amplifier:
 
 def load_with_sample_rate(path: PathLike) -> tuple[_native.amplifier, float | None]:
     """Read a model and the sample rate that its file states."""
+    return _load(path)[:2]
+
+
+def load_keys(path: PathLike) -> dict[str, Any]:
+    """Read a model as `describe` gives it, with the calibration that its file states."""
+    model, _, calibration = _load(path)
+    return describe(model) | calibration
+
+
+def _load(path: PathLike) -> tuple[_native.amplifier, float | None, dict[str, float]]:
     with documents.blaming(path):
         document = documents.read_json(path)
         documents.require_format(document, _FORMAT, _VERSION, "an amplifier model")
         del document["format"], document["version"]
         rate = document.pop("sample_rate_hz", None)
-        return build(document), None if rate is None else fields.positive("sample_rate_hz", rate)
+        calibration = calibration_keys(document.pop("calibrated_peak_db", None))
+        rate_hz = None if rate is None else fields.positive("sample_rate_hz", rate)
+        return build(document), rate_hz, calibration
+
+
+def calibration_keys(peak_db: Any) -> dict[str, float]:
+    """Return the entry that states a closed form's calibration, or no entry for None."""
+    key = "calibrated_peak_db"
+    return {} if peak_db is None else {key: read_peak_db(key, peak_db)}
+
+
+def has_back_off(table: dict[str, Any]) -> bool:
+    """Tell whether a table's model, by default a soft limiter, has `ibo_db` as a parameter."""
+    name = fields.one_of(_MODELS)("model", table.get("model", "soft-limiter"))
+    return "ibo_db" in _MODELS[name].required
 
 
 def describe(amplifier: _native.amplifier) -> dict[str, Any]:

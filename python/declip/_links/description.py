@@ -29,6 +29,7 @@ from gnuradio import digital
 
 from .. import _native, _receivers
 from .._amplifiers import files as amplifier_files
+from .._amplifiers import levels
 from .._core.types import Constellation
 from .._files import fields
 from .keys import Key, Part, Table
@@ -117,7 +118,12 @@ def _read_back_off(table: Table) -> float | None:
 def _read_amplifier(table: Table) -> _native.amplifier | None:
     """Make the model, by default a soft limiter. A table without any of its keys gives None."""
     given = {key: table.need(key, fields.anything) for key in amplifier_files.KEYS if key in table}
-    if (ibo_db := table[IBO_DB]) is not None:
+    ibo_db = table[IBO_DB]
+    if ibo_db is not None and not amplifier_files.has_back_off(given):
+        given.pop("ibo_db", None)
+        model = amplifier_files.build(given, table.name)
+        return levels.at_back_off(model, ibo_db, f"{table.name}.ibo_db")
+    if ibo_db is not None:
         given["ibo_db"] = ibo_db
     return amplifier_files.build({"model": "soft-limiter"} | given, table.name) if given else None
 

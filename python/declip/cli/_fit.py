@@ -90,7 +90,12 @@ def run(arguments: argparse.Namespace) -> int:
     warnings = [*gaps, *fit.warnings]
     if not fit.failure or arguments.keep:
         with atomic.together():
-            save_amplifier(fit.amplifier, arguments.out, sample_rate_hz=rate_hz)
+            save_amplifier(
+                fit.amplifier,
+                arguments.out,
+                sample_rate_hz=rate_hz,
+                calibrated_peak_db=fit.calibrated_peak_db,
+            )
             if arguments.plot:
                 from .._plots.amplifier_fit import plot_fit
 

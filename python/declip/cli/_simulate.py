@@ -2,7 +2,10 @@
 """Simulate a scenario, and write its error rates and a plot."""
 
 import argparse
+import sys
+import warnings
 from pathlib import Path
+from typing import Any
 
 from ._common import add_worker_arguments
 from ._progress import showing_progress
@@ -22,7 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         type=Path,
         action="append",
         metavar="FILE.py",
-        help="run this Python file, and add the receivers in its RECEIVERS; may be repeated",
+        help="run this Python file, and add its RECEIVERS and AMPLIFIERS; may be repeated",
     )
     add_worker_arguments(parser, "this one alone")
 
@@ -31,7 +34,8 @@ def run(arguments: argparse.Namespace) -> int:
     from ..sim import simulate
     from ..sim._folder import PLOT, RESULTS
 
-    with showing_progress(arguments.scenario.name) as show:
+    with warnings.catch_warnings(), showing_progress(arguments.scenario.name) as show:
+        warnings.showwarning = _print_warning
         results = simulate(
             arguments.scenario,
             arguments.out,
@@ -43,3 +47,11 @@ def run(arguments: argparse.Namespace) -> int:
     rows = len(results["receiver"])
     print(f"Wrote {rows:,} rows to {arguments.out / RESULTS}, and {arguments.out / PLOT}")
     return 0
+
+
+def _print_warning(
+    message: Any, category: type, filename: str, lineno: int, file: Any = None, line: Any = None
+) -> None:
+    """Print a warning on one line. One from NumPy or the like needs its place to be understood."""
+    place = "" if category is UserWarning else f"{filename}, line {lineno}: "
+    print(f"declip simulate: warning: {place}{message}", file=sys.stderr)

@@ -25,6 +25,9 @@ _LABELS = {
     "esn0_db": "Es/N0 after clipping (dB)",
     "tx_ebn0_db": "Eb/N0 at the transmitter (dB)",
     "ibo_db": "Back-off (dB)",
+    "clipping.ibo_db": "Back-off of the clipper (dB)",
+    "receiver_amplifier.ibo_db": "Back-off that the receivers assume (dB)",
+    "ibo_offset_db": "Assumed back-off less the true one (dB)",
     "gamma": "Clipping ratio",
     "antennas": "Antennas",
     "iterations": "Iterations",
@@ -64,7 +67,9 @@ def plot_results(path: PathLike, scenario: Scenario, results: Results) -> None:
                 _draw_theory(panel, scenario, fixed | line, legend)
         x = (layout.x or "iterations").rpartition(".")[2]
         panel.set_title(canvas.plain(_caption(fixed)))
-        panel.set(xlabel=_LABELS.get(x, x), ylabel=_LABELS[layout.metric])
+        panel.set(
+            xlabel=_LABELS.get(layout.x or x, _LABELS.get(x, x)), ylabel=_LABELS[layout.metric]
+        )
         panel.grid(alpha=0.3)
         if x == "antennas":
             panel.set_xscale("log", base=2)

@@ -24,6 +24,7 @@ _TEXT_COLUMNS = ("case", "receiver")
 # The names of the columns that must hold numbers.
 _MEASURES = re.compile(
     r"iterations|blocks|symbols|bits|\w+_errors|(pam_)?[bs]er(_low|_high)?|(evm|aclr|papr|obo)_db"
+    r"|(receiver_)?beyond_calibration"
 )
 # A spreadsheet takes text that starts with one of these marks for a formula, unless the text is
 # preceded by an apostrophe. The apostrophe is listed so that a leading one survives reading.
@@ -45,6 +46,9 @@ class Results(Mapping[str, NDArray[Any]]):
     - "evm_db" is the power of the soft symbols' error over that of the sent symbols, in dB.
     - "aclr_db", "papr_db" and "obo_db" are the transmitter's ACLR, PAPR and output back-off, in dB.
     They are there only if the scenario's `measure` lists them.
+    - "beyond_calibration" is the share of the amplifier's input samples above the highest amplitude
+    that its model is known for, and "receiver_beyond_calibration" is the same for the receivers'
+    own model. Each is there only for a model that has such a limit, as a fitted one has.
 
     Args:
         columns: A one-dimensional array for each column name. All must have the same length.
@@ -99,8 +103,10 @@ class Results(Mapping[str, NDArray[Any]]):
 def tabulate(scenario: Scenario, tallies: list[Tally]) -> Results:
     """Turn the counts of all points into error rates, rounded as results.csv holds them."""
     rows = []
-    readings = measure_transmitters([each.tables for each in scenario._points], scenario._measures)
-    for point, tally, reading in zip(scenario._points, tallies, readings, strict=True):
+    points = scenario._points
+    measured = measure_transmitters(scenario._kind, [p.tables for p in points], scenario._measures)
+    readings = (a | b for a, b in zip(measured, scenario._calibration, strict=True))
+    for point, tally, reading in zip(points, tallies, readings, strict=True):
         bits, symbols = tally.blocks * tally.shape.bits, tally.blocks * tally.shape.symbols
         for k, (receiver, iterations) in enumerate(tally.shape.outputs):
             totals, squares = tally.sums[TOTAL, k], tally.sums[SQUARES, k]

@@ -6,19 +6,30 @@ import itertools
 import json
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from .._amplifiers.fitting import AmplifierFit
 from .._core.types import PathLike
 from .._files import documents, fields, guard
 from .._links import keys
+from ._calibration import limits_of, measure_shares
 from ._layout import read_layout
 from ._links import LINKS, Link, built_in_methods, make_link, resolve_files, with_documented_names
-from ._plugins import Plugin, PluginSources, read_plugins
+from ._models import (
+    MODEL_TABLES,
+    add_models,
+    describe_model,
+    names_any,
+    override,
+    resolve_model_files,
+    spell_out,
+)
+from ._plugins import Contents, Plugin, PluginSources, read_plugins
 from ._transmitter import MEASURES, check_transmitters
 
 _VERSION = 1
@@ -27,6 +38,7 @@ _KEYS = (
     "title",
     "link",
     "seed",
+    "models",
     "receivers",
     "sweep",
     "cases",
@@ -76,9 +88,11 @@ class Scenario:
 
     Args:
         settings: The tables of a scenario file, as dictionaries. docs/simulator.md lists the keys
-            and their units. NumPy arrays and ranges may stand for lists.
+            and their units. NumPy arrays and ranges may stand for lists. An amplifier model, the
+            result of `fit_amplifier` or a function for `function_amplifier` may stand for a model's
+            table, or for its `model`.
         folder: The folder in which relative file names in `settings` are looked up.
-        plugins: Your own receivers, as `simulate` takes them.
+        plugins: Your own receivers and amplifiers, as `simulate` takes them.
 
     Attributes:
         title: The heading of the plot, or "" for none.
@@ -112,10 +126,10 @@ class Scenario:
         self,
         settings: Mapping[str, Any],
         folder: PathLike,
-        plugins: list[list[Plugin]],
+        plugins: list[Contents],
         plugin_files: set[Path],
     ) -> None:
-        """Check the settings, given the receivers of each plug-in and the plug-ins' files."""
+        """Check the settings, given what each plug-in offers and the plug-ins' files."""
         document = json.loads(json.dumps(dict(settings), default=_to_json_value))
         self._kind = fields.one_of(LINKS)("link", document.get("link", "ofdm"))
         self._tables = LINKS[self._kind].TABLES
@@ -123,6 +137,9 @@ class Scenario:
         documents.require_version(document.get("version", _VERSION), _VERSION)
         self._plugins = _join_plugins(self._kind, document, plugins)
         with guard.protecting_inputs() as job:
+            resolve_model_files(document, Path(folder))
+            for contents in plugins:
+                add_models(document, contents.amplifiers)
             resolve_files(self._kind, document, Path(folder))
             channel = document.get("channel")
             if isinstance(channel, dict) and isinstance(channel.get("file"), str):
@@ -150,14 +167,13 @@ class Scenario:
             self._point(dict(zip(self.axes, values, strict=True)))
             for values in itertools.product(*self.axes.values())
         ]
+        self._require_used(plugins)
         self._shapes = [
             Shape.of(make_link(self._kind, point.tables, self._plugins)) for point in self._points
         ]
         asked: list[str] = top.get("measure", fields.one_or_more(fields.one_of(MEASURES)), [])
         self._measures = [name for name in MEASURES if name in asked]
-        if asked and self._kind not in ("ofdm", "coded-ofdm"):
-            raise ValueError('measure is for one antenna; link must be "ofdm" or "coded-ofdm"')
-        check_transmitters((point.tables for point in self._points), self._measures)
+        check_transmitters(self._kind, (point.tables for point in self._points), self._measures)
         self._plot = read_layout(document.get("plot", {}), self.axes)
 
     @property
@@ -184,6 +200,23 @@ class Scenario:
         return sum(len(shape.outputs) for shape in self._shapes)
 
     @cached_property
+    def _calibration(self) -> list[dict[str, float]]:
+        """At each point, the share of the samples beyond each fitted model's calibration."""
+        limits = [shape.calibrated_powers for shape in self._shapes]
+        return measure_shares(self._kind, [point.tables for point in self._points], limits)
+
+    def _require_used(self, plugins: list[Contents]) -> None:
+        """Refuse a plug-in of amplifiers alone that no point uses, which would change nothing."""
+        tables = (self._tables_at(point.values) for point in self._points)
+        used = {str(each[name].get("model")) for each in tables for name in MODEL_TABLES}
+        for contents in plugins:
+            if not contents.receivers and not names_any(used, contents.amplifiers):
+                raise ValueError(
+                    f"no amplifier of {contents.path} is used; write "
+                    f'model = "{next(iter(contents.amplifiers))}" in [amplifier]'
+                )
+
+    @cached_property
     def _spellings(self) -> dict[tuple[str, str], set[str]]:
         """Every name by which an axis or a case can refer to a key, by the key's (table, name)."""
         return {
@@ -196,13 +229,20 @@ class Scenario:
 
     def _point(self, values: dict[str, Any]) -> Point:
         """Return the point that has the given value on each axis."""
-        tables = {name: dict(self._documented.get(name, {})) for name in self._tables}
+        tables = self._tables_at(values)
+        for name in MODEL_TABLES:
+            tables[name] = spell_out(name, tables[name], self._document.get("models", {}))
+        return Point(values, {**tables, "receivers": self._document["receivers"]})
+
+    def _tables_at(self, values: dict[str, Any]) -> dict[str, dict[str, Any]]:
+        """Return the link's tables with the given value on each axis."""
+        changed: dict[str, dict[str, Any]] = {name: {} for name in self._tables}
         changes = self._cases.get(values.get("case", ""), {}) | values
         changes.pop("case", None)
         for name, value in changes.items():
             table, key = self._place(name, "sweep")
-            tables[table][key] = value
-        return Point(values, {**tables, "receivers": self._document["receivers"]})
+            changed[table][key] = value
+        return {name: override(self._documented.get(name, {}), changed[name]) for name in changed}
 
     def _place(self, name: str, where: str) -> tuple[str, str]:
         """Return the table and the key that an axis or a case sets.
@@ -212,6 +252,9 @@ class Scenario:
         """
         places = self._spellings
         found = [place for place, spellings in places.items() if name in spellings]
+        # A key of the transmitter's amplifier needs no table's name, unless a clipper has it too.
+        passed_over = {"receiver_amplifier", "clipping"} - ({"clipping"} & self._document.keys())
+        found = [place for place in found if place[0] not in passed_over] or found
         if len(found) > 1:
             raise ValueError(f"{where}.{name} is ambiguous; write {'.'.join(found[0])} or the like")
         if not found:
@@ -265,7 +308,7 @@ class Shape:
     """The sizes of a `Link`, which are all that scheduling and reporting need.
 
     A scenario keeps a `Shape` for every point, in place of the link's kernels and buffers. `Link`
-    explains the attributes.
+    explains the attributes, and `limits_of` the last one.
     """
 
     outputs: list[tuple[str, int]]
@@ -273,10 +316,11 @@ class Shape:
     symbols: int
     chunk: int
     batch: int
+    calibrated_powers: dict[str, float] = field(default_factory=dict)
 
     @staticmethod
     def of(link: Link) -> "Shape":
-        return Shape(link.outputs, link.bits, link.symbols, link.chunk, link.batch)
+        return Shape(link.outputs, link.bits, link.symbols, link.chunk, link.batch, limits_of(link))
 
 
 def load_scenario(path: PathLike, *, plugins: PluginSources = None) -> Scenario:
@@ -315,14 +359,14 @@ def load_scenario(path: PathLike, *, plugins: PluginSources = None) -> Scenario:
     return scenario
 
 
-def _load_plugins(sources: PluginSources) -> tuple[list[list[Plugin]], set[Path]]:
-    """Return the receivers of each plug-in, and the files that were read for them."""
+def _load_plugins(sources: PluginSources) -> tuple[list[Contents], set[Path]]:
+    """Return what each plug-in offers, and the files that were read for them."""
     with guard.protecting_inputs() as job:
         return read_plugins(sources, built_in_methods()), job.inputs
 
 
 def _join_plugins(
-    link_kind: str, document: dict[str, Any], plugins: list[list[Plugin]]
+    link_kind: str, document: dict[str, Any], plugins: list[Contents]
 ) -> tuple[Plugin, ...]:
     """Return the user's receivers that a scenario runs.
 
@@ -334,7 +378,7 @@ def _join_plugins(
         return ()
     methods = [entry.get("method") for entry in entries if isinstance(entry, dict)]
     joined: list[Plugin] = []
-    for group in plugins:
+    for group in (contents.receivers for contents in plugins if contents.receivers):
         named = [plugin for plugin in group if any(map(plugin.is_named, methods))]
         if not named:
             document.setdefault("receivers", []).extend({"method": each.kind} for each in group)
@@ -348,6 +392,8 @@ def _to_json_value(value: Any) -> Any:
         return [value.real, value.imag]
     if isinstance(value, np.ndarray | np.generic):
         return value.tolist()
+    if callable(value) or isinstance(value, AmplifierFit):
+        return describe_model(value)
     return list(value) if isinstance(value, range) else str(value)
 
 

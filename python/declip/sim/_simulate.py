@@ -2,6 +2,7 @@
 """Runs a scenario: hands out batches to the workers until every point has met its stopping rule."""
 
 import time
+import warnings
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import FIRST_COMPLETED, Future, wait
@@ -12,6 +13,7 @@ from .._core.errors import JobFailedError
 from .._core.types import PathLike
 from .._native import __version__
 from ._batches import Batch, Sums
+from ._calibration import describe_excess
 from ._folder import open_folder
 from ._plugins import Plugin, PluginSources
 from ._results import Results, tabulate
@@ -62,10 +64,13 @@ def simulate(
             is symbols x carriers, and the function returns soft symbols of that shape. `link` has
             `grid`, `constellation`, `amplifier`, `channel`, `noise_variance` and more, which
             docs/simulator.md lists. The scenario names a kind as a receiver's `method`. If it names
-            no kind of a file or dictionary, all of those kinds are run.
+            no kind of a file or dictionary, all of those kinds are run. A file may also have
+            `AMPLIFIERS`, a dictionary of functions for `function_amplifier`, or of models. The
+            scenario names one as a `model`.
 
     Returns:
-        A table with a row for each point, receiver and count of iterations.
+        A table with a row for each point, receiver and count of iterations. If a fitted model is
+        driven beyond its calibration, a `UserWarning` says so before the run starts.
 
     Raises:
         ValueError: The scenario or a plug-in is not valid, or `out` holds the results of another
@@ -101,6 +106,9 @@ def simulate(
             each.for_workers() if pool.ARE_SEPARATE else each for each in scenario._plugins
         )
         folder = None if out is None else stack.enter_context(open_folder(out, scenario))
+        values = [point.values for point in scenario._points]
+        for warning in describe_excess(values, scenario._calibration):
+            warnings.warn(warning, stacklevel=2)
         if folder and folder.finished is not None:
             folder.finish(folder.finished)
             return folder.finished

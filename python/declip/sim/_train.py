@@ -106,17 +106,15 @@ def _settings(tables: Mapping[str, Any], folder: Path) -> dict[str, Any]:
     found = []
     for point in scenario._points:
         link = OamLink(point.tables)
-        oam_training.require_trainable(link)
-        _require_clipping(link)
+        _require_clipping(oam_training.require_trainable(link))
         found.append(oam_training.settings_of(link, scenario.seed, link.training.recipe.layers))
     if any(settings != found[0] for settings in found):
         raise ValueError("a model is for one link; the scenario may sweep nothing but the noise")
     return found[0]
 
 
-def _require_clipping(link: OamLink) -> None:
-    assert isinstance(link.amplifier, soft_limiter)
-    if (gamma := 10 ** (link.amplifier.ibo_db / 20)) > _HIGHEST_GAMMA:
+def _require_clipping(limiter: soft_limiter) -> None:
+    if (gamma := 10 ** (limiter.ibo_db / 20)) > _HIGHEST_GAMMA:
         raise ValueError(
             f"amplifier.gamma is {gamma:.3g}; above {_HIGHEST_GAMMA} the limiter hardly ever "
             "clips, which leaves no distortion to train on"

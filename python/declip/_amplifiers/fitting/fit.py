@@ -15,6 +15,7 @@ from ..._core.types import Samples
 from ..._core.units import from_db, to_db
 from ..._files import fields
 from ..._native import amplifier as Amplifier
+from ..._native import saturating_amplifier
 from . import alignment, checks, curves, polynomials
 from .pair import Pair, best_gain
 
@@ -71,6 +72,17 @@ class AmplifierFit:
     received: Samples = field(repr=False)
     warnings: tuple[str, ...] = ()
     failure: str | None = None
+
+    @property
+    def calibrated_peak_db(self) -> float | None:
+        """The highest input power in the captures over a closed form's saturation power, in dB.
+
+        It is None for a table or a polynomial, whose own parameters say how far it is known.
+        """
+        if not isinstance(self.amplifier, saturating_amplifier):
+            return None
+        ratio = float(np.abs(self.sent).max()) / self.amplifier.saturation_amplitude
+        return round(to_db(ratio**2), 3)
 
 
 def fit_amplifier(

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from .... import kernel
 from ...._core.types import Samples
 from ...._links import description
+from ..._models import MODEL_KEYS
 from ..core.carriers import CarrierLink
 from ..core.link import BIT_ERRORS, ERROR_ENERGY, PAM_ERRORS, SYMBOL_ERRORS, Observation
 from ..mimo.link import MimoLink
@@ -99,7 +100,7 @@ class CodedOfdmLink(CodedLink, OfdmLink):
 
     KIND = "coded-ofdm"
     TABLES: ClassVar = OfdmLink.TABLES | {
-        "amplifier": (description.AMPLIFIER, description.MODEL_FFT_LEN),
+        "amplifier": (*MODEL_KEYS, description.MODEL_FFT_LEN),
         "channel": tuple(key for key in OfdmLink.TABLES["channel"] if key != "symbols_per_fade"),
         "code": (description.CODE,),
     }
@@ -108,7 +109,7 @@ class CodedOfdmLink(CodedLink, OfdmLink):
         uncoded = self.transmit(rng, sent)
         undistorted = self.observe_undistorted(uncoded).received
         return CodedTransmission(
-            DecoderInput(uncoded.received, self.noise_power, uncoded.channel),
+            DecoderInput(uncoded.received, self.noise_power, self.estimated(uncoded.channel)),
             DecoderInput(undistorted, self.noise_power / self.signal_power, uncoded.channel),
         )
 
@@ -136,5 +137,5 @@ class CodedMimoLink(CodedLink, MimoLink):
         return CodedTransmission(
             DecoderInput(received, noise, gains / self.single_antenna_gains(self.model_fft_len)),
             DecoderInput(scaled("undistorted")[:, 0], noise, gains),
-            DecoderInput(received, noise, scaled("channel"), precoders),
+            DecoderInput(received, noise, self.estimated(scaled("channel")), precoders),
         )

@@ -64,6 +64,9 @@ class CarrierLink(Link):
             symbols[:, self.grid.pilot_positions] = self._pilots[0]
         return symbols
 
+    def draw_drive(self, rng: np.random.Generator, rows: int) -> Samples:
+        return self.draw_symbols(rng, rows)
+
     def count(self, soft: Samples, sent: Samples) -> NDArray[np.float64]:
         """Count each OFDM symbol's errors on its data carriers, for several estimates of `sent`."""
         return self._counter.count(soft[..., self.data_carriers], sent[:, self.data_carriers])

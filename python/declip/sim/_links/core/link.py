@@ -1,20 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The interface between the simulator, a link and the link's receivers."""
 
+import json
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
-from typing import Any, ClassVar, Generic, TypeVar
+from typing import Any, ClassVar, Generic, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...._amplifiers import files as amplifier_files
+from .... import kernel
 from ...._core.types import Constellation, Samples
 from ...._files import fields
 from ...._links import description, keys
-from ...._native import carrier_grid, index_scheme, polynomial_amplifier
+from ...._native import carrier_grid, index_scheme, link_gains
+from .chain import Chain, read_chains
+from .noise import NOISE_LEVELS
 
 T = TypeVar("T")
 # The last axis of what `Link.run` returns, in the order of `kernel.error_counter`.
@@ -68,8 +72,12 @@ class Link(ABC):
         tables: The point's tables. A bad setting raises a ValueError that names its key.
 
     Attributes:
-        grid, amplifier, weights, rounds, model_fft_len: The transmitter's distortion model, as
-            `kernel.clip_filter` takes it.
+        transmitter: What distorts the symbols.
+        assumed: What the receivers take that to be. Only a receiver may use this chain, and no
+            receiver may use the transmitter's.
+        is_gain_known: Whether the receivers' channel makes up for a wrong Bussgang gain.
+        grid, weights, model_fft_len: The rest of the distortion model, as `kernel.clip_filter`
+            takes it.
         alphabet: What a receiver decides on: a constellation, or an index modulation scheme.
         receivers: The receivers, by their names in the results. `make_link` fills them in.
         bits, symbols: How many of each a block holds.
@@ -99,11 +107,12 @@ class Link(ABC):
 
     def __init__(self, tables: Mapping[str, Any]) -> None:
         table = self.table(tables, "amplifier")
-        amplifier = table[description.AMPLIFIER]
-        self.is_linear = amplifier is None
-        self.amplifier = polynomial_amplifier([1]) if amplifier is None else amplifier
-        self.rounds = table[description.ROUNDS]
+        self.transmitter, self.assumed = read_chains(tables, table)
         self.model_fft_len = table[description.MODEL_FFT_LEN]
+        gain = self.table(tables, "receiver_amplifier").get(
+            "bussgang_gain", fields.one_of(("known", "modelled")), "known"
+        )
+        self.is_gain_known = gain == "known"
         self.receivers: dict[str, Receiver[Any]] = {}
 
     @classmethod
@@ -113,15 +122,61 @@ class Link(ABC):
 
     @classmethod
     def resolve_files(cls, document: dict[str, Any], folder: Path) -> None:
-        """Replace the names of files in a scenario by their content, looking them up in `folder`.
+        """Replace the names of the link's own files in a scenario, looking them up in `folder`."""
+        return
 
-        A worker then needs no access to the files, and a changed file makes another scenario.
+    @classmethod
+    def input_identity(cls, tables: Mapping[str, Any]) -> str:
+        """Return a text that is the same for points whose amplifiers have the same input.
+
+        The input is taken at unit power. An array's depends on the channel, through its weights.
         """
-        table = document.get("amplifier")
-        if isinstance(table, dict) and "file" in table:
-            path = folder / fields.text("amplifier.file", table.pop("file"))
-            model = amplifier_files.load_amplifier(path)
-            document["amplifier"] = amplifier_files.describe(model) | table
+        shapes = {name: tables.get(name) for name in ("waveform", "clipping", "array")}
+        if cls.IS_ARRAY or cls.IS_CIRCULAR_ARRAY:
+            channel = tables.get("channel", {})
+            shapes["channel"] = {key: channel[key] for key in channel if key not in NOISE_LEVELS}
+        return json.dumps([shapes, tables.get("amplifier", {}).get("model_fft_len")])
+
+    def clip_filter(self, chain: Chain) -> kernel.clip_filter:
+        """Make the kernel that sends one antenna's symbols, or a ring's, through a chain."""
+        return kernel.clip_filter(self.grid, chain.first, **self._options(chain))
+
+    def bussgang_gains(self, chain: Chain) -> NDArray[np.complex128]:
+        """Return each carrier's gain through a chain, as the receivers' kernels work it out."""
+        return link_gains(self.grid, chain.first, **self._options(chain))
+
+    def _options(self, chain: Chain) -> dict[str, Any]:
+        return {"weights": self.weights, "model_fft_len": self.model_fft_len} | chain.options
+
+    @cached_property
+    def gain_ratios(self) -> Samples | None:
+        """Each carrier's Bussgang gain over the one that the receivers assume, or None if equal."""
+        if self.assumed is self.transmitter:
+            return None
+        assumed = self.bussgang_gains(self.assumed)
+        if not assumed.all():
+            raise ValueError("receiver_amplifier has a gain of 0; it must pass some of its input")
+        return (self.bussgang_gains(self.transmitter) / assumed).astype(np.complex64)
+
+    @overload
+    def estimated(self, channel: Samples) -> Samples: ...
+
+    @overload
+    def estimated(self, channel: None) -> Samples | None: ...
+
+    def estimated(self, channel: Samples | None) -> Samples | None:
+        """Return a channel as the receivers know it. Its last axis is the carriers.
+
+        Pilots cannot tell an amplifier's linear response from the channel's. So if the receivers'
+        model has another Bussgang gain than the transmitter, their channel makes up for that.
+        """
+        if self.gain_ratios is None or not self.is_gain_known:
+            return channel
+        return self.gain_ratios if channel is None else channel * self.gain_ratios
+
+    @abstractmethod
+    def draw_drive(self, rng: np.random.Generator, rows: int) -> Samples:
+        """Return at least so many rows of random carriers, weighted as they enter the chain."""
 
     @property
     def outputs(self) -> list[tuple[str, int]]:

@@ -6,6 +6,9 @@ from typing import NamedTuple
 
 from ...._files import fields
 
+# The keys that state a noise level on any link.
+NOISE_LEVELS = ("snr_db", "ebn0_db", "esn0_db", "tx_ebn0_db")
+
 
 class NoiseLevel(NamedTuple):
     """A ratio of signal to noise.

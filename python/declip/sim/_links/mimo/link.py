@@ -14,6 +14,8 @@ from ...._core.carriers import signed_carriers
 from ...._core.types import Samples
 from ...._files import fields
 from ...._links import description
+from ..._models import MODEL_KEYS
+from ..core import chain
 from ..core.carriers import NOISE_KEYS, CarrierLink
 from ..core.link import Observation
 from ..core.points import draw_seed
@@ -73,13 +75,19 @@ class MimoLink(CarrierLink):
     IS_ARRAY = True
     TABLES: ClassVar = {
         "waveform": (*CarrierLink.WAVEFORM_KEYS, *channels.RADIO_KEYS),
-        "amplifier": (description.AMPLIFIER, description.MODEL_FFT_LEN),
+        "amplifier": (*MODEL_KEYS, description.MODEL_FFT_LEN),
         "array": (*channels.ARRAY_KEYS, "precoder"),
         "channel": (*channels.CHANNEL_KEYS, "user", "csi_error", *NOISE_KEYS),
+        **chain.TABLES,
     }
 
     def __init__(self, tables: Mapping[str, Any]) -> None:
         super().__init__(tables)
+        if tables.get("clipping"):
+            raise ValueError(
+                "clipping is given, but an array has one model on each antenna and no clipper "
+                "before it; to clip, make the amplifier a soft limiter"
+            )
         waveform, array, channel = (
             self.table(tables, name) for name in ("waveform", "array", "channel")
         )
@@ -90,9 +98,9 @@ class MimoLink(CarrierLink):
             fields.refuse("array.antennas", self.antennas, f"at least the {self.users} users")
         self._user = channel.get("user", fields.whole_in(1, self.users), 1) - 1
         self._csi_error = channel.get("csi_error", fields.real_in(0, 0.999), 0.0)
-        self._transmitter = kernel.array_transmitter(
+        self._array = kernel.array_transmitter(
             self.grid,
-            self.amplifier,
+            self.transmitter.amplifier,
             self.antennas,
             users=self.users,
             model_fft_len=self.model_fft_len,
@@ -105,7 +113,6 @@ class MimoLink(CarrierLink):
     @classmethod
     def resolve_files(cls, document: dict[str, Any], folder: Path) -> None:
         """A file of channels is too large to embed, so its path and checksum stand for it."""
-        super().resolve_files(document, folder)
         table = document.get("channel")
         if isinstance(table, dict) and "file" in table:
             path = (folder / fields.text("channel.file", table["file"])).resolve()
@@ -122,17 +129,12 @@ class MimoLink(CarrierLink):
 
     def transmit(self, rng: np.random.Generator, sent: Samples) -> Downlink:
         """Draw a channel, and send one OFDM symbol to each user. The measured user comes first."""
-        actual = self._channels.draw(rng)
-        if self._user:
-            actual = np.roll(actual, -self._user, 0)
-        estimate = mimo.with_csi_error(actual, self._csi_error, rng) if self._csi_error else actual
-        precoder = _PRECODERS[self._precoder](estimate)
-
-        noiseless, gains = self._transmitter.propagate(sent, actual[0], precoder)
+        actual, estimate, precoder = self._draw_channel(rng)
+        noiseless, gains = self._array.propagate(sent, actual[0], precoder)
         undistorted = np.sum(gains[:, None] * sent, 0)
         if self._csi_error:
             # Propagating no symbols gives the gains alone.
-            gains = self._transmitter.propagate(sent[:, :0], estimate[0], precoder)[1]
+            gains = self._array.propagate(sent[:, :0], estimate[0], precoder)[1]
 
         noise, noise_power = np.zeros_like(noiseless), 0.0
         if self.level:
@@ -142,6 +144,14 @@ class MimoLink(CarrierLink):
             noise = kernel.add_noise(noise, noise_power, draw_seed(rng))
         received, undistorted = noiseless + noise, undistorted + noise
         return Downlink(sent, estimate[0], precoder, gains[0], received, undistorted, noise_power)
+
+    def draw_drive(self, rng: np.random.Generator, rows: int) -> Samples:
+        """Each OFDM symbol gives a row for every antenna, and the mean antenna has unit power."""
+        precoded = [
+            np.sum(self._draw_channel(rng)[2] * self.draw_symbols(rng, self.users)[:, None], 0)
+            for _ in range(-(-rows // self.antennas))
+        ]
+        return np.asarray(np.concatenate(precoded) * np.sqrt(self.antennas), np.complex64)
 
     def observe(self, transmission: Downlink, model_fft_len: int | None) -> Observation:
         """Present the array as one amplifier, followed by a channel.
@@ -174,12 +184,16 @@ class MimoLink(CarrierLink):
         return received, sent
 
     def single_antenna_gains(self, model_fft_len: int | None) -> Samples:
-        """Return each carrier's Bussgang gain for one amplifier that runs on so many samples."""
+        """Return each carrier's Bussgang gain for one amplifier that runs on so many samples.
+
+        This is the part of the wanted signal's gain that a receiver's channel leaves out.
+        """
         length = model_fft_len or self.grid.fft_len
         if length not in self._bussgang_gains:
-            powers = np.full(len(self.grid), self.amplifier.input_power / len(self.grid))
+            model = (self.assumed if self.is_gain_known else self.transmitter).amplifier
+            powers = np.full(len(self.grid), model.input_power / len(self.grid))
             frequencies = signed_carriers(self.grid.carriers, self.grid.fft_len) / length
-            gains = self.amplifier.bussgang_gains(frequencies, powers)
+            gains = model.bussgang_gains(frequencies, powers)
             self._bussgang_gains[length] = gains.astype(np.complex64)
         return self._bussgang_gains[length]
 
@@ -187,6 +201,14 @@ class MimoLink(CarrierLink):
         """Return the undistorted rate in AWGN, where the precoded channel is flat and known."""
         is_flat = self._channels.propagation in ("los", "two-path") and not self._csi_error
         return self.undistorted_curve(metric, "awgn") if is_flat and self.users == 1 else {}
+
+    def _draw_channel(self, rng: np.random.Generator) -> tuple[Samples, Samples, Samples]:
+        """Return a channel, its estimate and the precoder, each as users x antennas x carriers."""
+        actual = self._channels.draw(rng)
+        if self._user:
+            actual = np.roll(actual, -self._user, 0)
+        estimate = mimo.with_csi_error(actual, self._csi_error, rng) if self._csi_error else actual
+        return actual, estimate, _PRECODERS[self._precoder](estimate)
 
     def _transmit_random(self, rng: np.random.Generator) -> Downlink:
         return self.transmit(rng, self.draw_symbols(rng, self.users)[:, None])

@@ -14,6 +14,8 @@ from ...._core.types import Samples
 from ...._files import fields
 from ...._links import description
 from ....oam._index_design import oam_im_scheme
+from ..._models import MODEL_KEYS
+from ..core import chain
 from ..core.link import BIT_ERRORS, ERROR_ENERGY, PAM_ERRORS, SYMBOL_ERRORS
 from ..core.points import is_qam
 from .rings import VECTORS, RingLink
@@ -32,8 +34,9 @@ class OamImLink(RingLink):
     KIND = "oam-im"
     TABLES: ClassVar = {
         "waveform": (*RingLink.WAVEFORM_KEYS, "active", "index_bits", "combinations", "angles_rad"),
-        "amplifier": (description.AMPLIFIER,),
+        "amplifier": MODEL_KEYS,
         "channel": RingLink.CHANNEL_KEYS,
+        **chain.TABLES,
     }
 
     def __init__(self, tables: Mapping[str, Any]) -> None:

@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from .... import kernel
 from ...._core.types import Samples
 from ...._links import description
+from ..._models import MODEL_KEYS
+from ..core import chain
 from ..core.points import exact_rate, random_points
 from . import training_plan
 from .rings import VECTORS, RingLink
@@ -27,9 +29,10 @@ class OamLink(RingLink):
     KIND = "oam"
     TABLES: ClassVar = {
         "waveform": RingLink.WAVEFORM_KEYS,
-        "amplifier": (description.AMPLIFIER,),
+        "amplifier": MODEL_KEYS,
         "channel": RingLink.CHANNEL_KEYS,
         "training": training_plan.KEYS,
+        **chain.TABLES,
     }
 
     def __init__(self, tables: Mapping[str, Any]) -> None:

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .... import kernel, oam
+from .... import oam
 from ...._core.types import Samples
 from ...._files import fields
 from ...._links import description
@@ -74,7 +74,7 @@ class RingLink(Link):
         self.path = path.ModePath(self.modes, channel, path_loss="tx_ebn0_db" in channel)
         if waveform.get("power_allocation", fields.boolean, scheme is not None):
             self.weights = oam.power_allocation(self.path.aligned_gains, scheme)
-        self.clipper = kernel.clip_filter(self.grid, self.amplifier, weights=self.weights)
+        self.clipper = self.clip_filter(self.transmitter)
 
         self.bits = VECTORS * vector_bits
         self.chunk = max(1, (1 << 15) // (VECTORS * self.modes))
@@ -101,8 +101,12 @@ class RingLink(Link):
         )
         return np.concatenate([self.count(each, truth) for each in found])
 
+    def draw_drive(self, rng: np.random.Generator, rows: int) -> Samples:
+        vectors = self.draw_vectors(rng, rows)[0]
+        return vectors if self.weights is None else (vectors * self.weights).astype(np.complex64)
+
     def observe(self, transmission: Transmission, model_fft_len: int | None) -> Observation:
-        return Observation(transmission.arrival.received)
+        return Observation(transmission.arrival.received, self.estimated(None))
 
     def observe_at_known_noise(
         self, transmission: Transmission, model_fft_len: int | None
@@ -110,9 +114,9 @@ class RingLink(Link):
         """Equalising leaves each mode with its own noise variance, so each is scaled to 1."""
         arrival = transmission.arrival
         if self.level is None or arrival.noise_variance == 0:
-            return Observation(arrival.received)
+            return self.observe(transmission, model_fft_len)
         scales = (arrival.mode_noise_variances() ** -0.5).astype(np.complex64)
-        return Observation(arrival.received * scales, scales)
+        return Observation(arrival.received * scales, self.estimated(scales))
 
     @property
     def known_noise_variance(self) -> float:
@@ -120,7 +124,8 @@ class RingLink(Link):
 
     def send_training(self, rng: np.random.Generator, symbols: int) -> tuple[Samples, Samples]:
         sent = self.draw_vectors(rng, symbols)[0]
-        return np.concatenate([each.arrival.received for each in self._transmit(rng, sent)]), sent
+        seen = [self.observe(each, None).equalised() for each in self._transmit(rng, sent)]
+        return np.concatenate(seen), sent
 
     def unclipped(self, transmission: Transmission) -> Samples:
         """Return the same data, channel and noise without the clipper, at the same noise level.
@@ -135,7 +140,7 @@ class RingLink(Link):
     @cached_property
     def signal_power(self) -> float:
         """The mean power of a mode after the clipper, over its power before the clipper."""
-        if self.is_linear:
+        if self.transmitter.is_linear:
             return 1.0
         sent = self.draw_vectors(np.random.default_rng(0), _CALIBRATION_VALUES // self.modes)[0]
         weighted = sent if self.weights is None else sent * self.weights

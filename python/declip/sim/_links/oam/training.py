@@ -21,10 +21,13 @@ from .qam_link import OamLink
 _STREAM = 1 << 62
 
 
-def require_trainable(link: OamLink) -> None:
-    """Refuse a link that unfolded CNC does not model."""
-    if type(link.amplifier) is not soft_limiter or link.amplifier.gain != 1:
+def require_trainable(link: OamLink) -> soft_limiter:
+    """Return the limiter that the receivers assume, or refuse a link that the network cannot be."""
+    limiter = link.assumed.amplifier
+    if type(limiter) is not soft_limiter or limiter.gain != 1:
         raise ValueError("unfolded CNC needs a soft limiter with a gain of 1; set amplifier.gamma")
+    if not link.assumed.is_one_pass:
+        raise ValueError("unfolded CNC needs one limiter that is passed once; remove [clipping]")
     if link.weights is not None:
         raise ValueError("unfolded CNC needs equal power on the modes; remove power_allocation")
     if len(link.points) > 1024 or not is_qam(link.points):
@@ -33,13 +36,18 @@ def require_trainable(link: OamLink) -> None:
         raise ValueError(
             f"modes times oversampling is {link.grid.fft_len}; unfolded CNC takes up to 512"
         )
+    return limiter
 
 
 def settings_of(link: OamLink, seed: int, layers: int) -> dict[str, Any]:
     """Return a scenario that holds everything that a training depends on, and nothing else.
 
-    The noise level is left out, so all points of a sweep over the noise share one model.
+    The noise level is left out, so all points of a sweep over the noise share one model. The
+    network is trained behind the limiter that the receivers assume, whatever the transmitter has.
     """
+    amplifier = link.tables.get("amplifier")
+    if link.assumed is not link.transmitter or link.tables.get("clipping"):
+        amplifier = {"ibo_db": require_trainable(link).ibo_db}
     recipe = asdict(replace(link.training.recipe, layers=layers))
     channel = dict(link.tables.get("channel", {}))
     channel.pop("esn0_db", None)
@@ -51,7 +59,7 @@ def settings_of(link: OamLink, seed: int, layers: int) -> dict[str, Any]:
         "link": "oam",
         "seed": seed,
         "waveform": link.tables["waveform"],
-        "amplifier": link.tables["amplifier"],
+        "amplifier": amplifier,
         "channel": channel,
         "training": recipe,
     }
@@ -75,8 +83,7 @@ def train(
     Returns:
         The model, the loss at each step, and the first batch's loss by the number of steps done.
     """
-    require_trainable(link)
-    assert isinstance(link.amplifier, soft_limiter)
+    limiter = require_trainable(link)
     rng = np.random.Generator(np.random.PCG64([seed, _STREAM]))
     powers = np.abs(link.path.aligned_gains) ** 2
     low, high = link.training.esn0_range_db or _usual_range_db(len(link.points), powers)
@@ -89,7 +96,7 @@ def train(
 
     # The model records the mean noise variance of an equalised mode, in the middle of the range.
     noise = float(f"{link.signal_power / from_db((low + high) / 2) * np.mean(1 / powers):.4g}")
-    shape = link.modes, link.grid.fft_len, len(link.points), link.amplifier.ibo_db, noise
+    shape = link.modes, link.grid.fft_len, len(link.points), limiter.ibo_db, noise
     model, losses, checks = train_layers(shape, link.training.recipe, draw, progress)
     if warnings is not None:
         warnings += review(shape, link.training.recipe, draw, model)

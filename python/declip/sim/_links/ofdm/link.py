@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The link of one antenna: OFDM symbols, an amplifier, a filter, fading if asked for, and noise."""
 
+import hashlib
 import json
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -16,6 +17,8 @@ from ...._core.units import to_db
 from ...._files import fields
 from ...._links import description
 from ...._native import simd_target, soft_limiter
+from ..._models import MODEL_KEYS
+from ..core import chain
 from ..core.carriers import NOISE_KEYS, CarrierLink
 from ..core.link import Observation, Receiver
 from ..core.points import draw_seed
@@ -27,8 +30,8 @@ _CHUNK_VALUES = 1 << 15
 # A fade is held in memory whole, so this limits each of its arrays to 128 MiB.
 _MOST_FADE_VALUES = 1 << 24
 _PATH_LISTS = ("powers_db", "delays")
-# The signal powers that have been measured, by all that they depend on. A measurement takes longer
-# than a short point, and the points of a sweep over the channel share one.
+# The signal powers that have been measured, by a digest of all that they depend on. A measurement
+# takes longer than a short point, and the points of a sweep over the channel share one.
 _signal_powers: dict[str, float] = {}
 _MOST_SIGNAL_POWERS = 10_000
 
@@ -75,17 +78,18 @@ class OfdmLink(CarrierLink):
     KIND = "ofdm"
     TABLES: ClassVar = {
         "waveform": CarrierLink.WAVEFORM_KEYS,
-        "amplifier": (description.AMPLIFIER, description.ROUNDS, description.MODEL_FFT_LEN),
+        "amplifier": (*MODEL_KEYS, description.ROUNDS, description.MODEL_FFT_LEN),
         "channel": ("fading", "paths", *_PATH_LISTS, "symbols_per_fade", *NOISE_KEYS),
+        **chain.TABLES,
     }
 
     def __init__(self, tables: Mapping[str, Any]) -> None:
         super().__init__(tables)
         channel = self.table(tables, "channel")
-        self._transmitter_tables = tables.get("waveform"), tables.get("amplifier")
-        self._transmitter = kernel.clip_filter(
-            self.grid, self.amplifier, rounds=self.rounds, model_fft_len=self.model_fft_len
-        )
+        self._transmitter_tables = [
+            tables.get(name) for name in ("waveform", "clipping", "amplifier")
+        ]
+        self._clip_filter = self.clip_filter(self.transmitter)
         self.is_fading = (
             channel.get("fading", fields.one_of(("none", "rayleigh")), "none") != "none"
         )
@@ -115,7 +119,7 @@ class OfdmLink(CarrierLink):
 
     def transmit(self, rng: np.random.Generator, sent: Samples) -> Transmission:
         """Send OFDM symbols through the amplifier and the channel."""
-        distorted, seed = self._transmitter.process(sent), draw_seed(rng)
+        distorted, seed = self._clip_filter.process(sent), draw_seed(rng)
         if not self.is_fading:
             received = kernel.add_noise(distorted, self.noise_power, seed)
             return Transmission(sent, distorted, received, None, seed, {})
@@ -125,7 +129,7 @@ class OfdmLink(CarrierLink):
         return Transmission(sent, distorted, *channel.process(distorted), seed, {})
 
     def observe(self, transmission: Transmission, model_fft_len: int | None) -> Observation:
-        return Observation(transmission.received, transmission.channel)
+        return Observation(transmission.received, self.estimated(transmission.channel))
 
     def observe_undistorted(self, transmission: Transmission) -> Observation:
         """Return the same data, fading and noise behind a linear amplifier, at the same SNR."""
@@ -141,7 +145,8 @@ class OfdmLink(CarrierLink):
         sent = self.draw_symbols(rng, symbols)
         noise = kernel.add_noise(np.zeros_like(sent), self.noise_power, draw_seed(rng))
         gains = np.complex64(1) if fade is None or fade.channel is None else fade.channel[0]
-        return self._transmitter.process(sent) + noise / gains, sent
+        received = self._clip_filter.process(sent) + noise / gains
+        return Observation(received, self.estimated(None)).equalised(), sent
 
     @property
     def noise_power(self) -> float:
@@ -159,7 +164,8 @@ class OfdmLink(CarrierLink):
         An SNR refers to all of that power, and Eb/N0 to the wanted part, which is the square of
         the Bussgang gain. Either is measured on symbols that are the same at every point.
         """
-        key = json.dumps([self._transmitter_tables, self.is_level_ebn0, simd_target()])
+        settings = json.dumps([self._transmitter_tables, self.is_level_ebn0, simd_target()])
+        key = hashlib.sha256(settings.encode()).hexdigest()
         if (power := _signal_powers.get(key)) is None:
             if len(_signal_powers) >= _MOST_SIGNAL_POWERS:
                 _signal_powers.clear()
@@ -169,10 +175,11 @@ class OfdmLink(CarrierLink):
     def _measure_signal_power(self) -> float:
         count = 1 + _CALIBRATION_VALUES // len(self.grid.data_positions)
         sent = self.draw_symbols(np.random.default_rng(0), count)
-        distorted = self._transmitter.process(sent)[:, self.data_carriers]
+        distorted = self._clip_filter.process(sent)[:, self.data_carriers]
         sent = sent[:, self.data_carriers]
         # An amplifier with memory has another gain on each carrier.
-        axis = 0 if self.amplifier.memory or self.amplifier.lookahead else None
+        amplifier = self.transmitter.amplifier
+        axis = 0 if amplifier.memory or amplifier.lookahead else None
         energy = np.sum(np.abs(sent) ** 2, axis, np.float64)
         if self.is_level_ebn0:
             bussgang_gains = np.sum(distorted * sent.conj(), axis, np.complex128) / energy
@@ -183,8 +190,9 @@ class OfdmLink(CarrierLink):
         """Return the undistorted rate and, for one pass of a limiter, Sun and Ochiai's bounds."""
         channel = "rayleigh" if self.is_fading else "awgn"
         curves = self.undistorted_curve(metric, channel)
-        if curves and isinstance(self.amplifier, soft_limiter) and self.rounds == 1:
-            ibo_db, snr_db = self.amplifier.ibo_db, to_db(self.snr)
+        amplifier = self.transmitter.amplifier
+        if curves and isinstance(amplifier, soft_limiter) and self.transmitter.is_one_pass:
+            ibo_db, snr_db = amplifier.ibo_db, to_db(self.snr)
             oversampling = min((self.model_fft_len or self.grid.fft_len) / len(self.grid), 64)
             if self.is_level_ebn0:
                 # The SNR of the bounds counts the in-band distortion as signal.

@@ -160,7 +160,10 @@ class _Choices:
         try:
             method = fields.one_of(self.kinds)(key, value)
         except ValueError:
-            return fields.one_of(self.builders)(key, value)
+            try:
+                return fields.one_of(self.builders)(key, value)
+            except ValueError as error:
+                raise ValueError(f"{error}, or a receiver of a plug-in that is given") from None
         if method in self.builders:
             return method
         kind = self.kinds[method]
@@ -175,7 +178,9 @@ class _Choices:
 def _builder(method: str, kind: ReceiverKind, link: Link) -> Builder | None:
     """Return how a receiver is built for a link, or None if the simulator cannot run it there."""
     addition = _ADDITIONS.get(method, _NO_ADDITION)
-    if link.KIND in addition.special:
+    # The coded kernels model a single pass, so behind a clipper the decoder follows soft symbols.
+    is_plain = link.assumed.is_one_pass or not link.HAS_CODE or kind.needs_code
+    if link.KIND in addition.special and (is_plain or addition.general is None):
         return addition.special[link.KIND]
     if addition.general is None or kind.needs_code or kind.needs_array or kind.needs_circular_array:
         return None

@@ -28,7 +28,12 @@ def _coded_kernel(view: str, request: Request[Any]) -> Receiver[CodedTransmissio
     the kernel cancels with hard decisions, as CNC or MCNC does, and then decodes.
     """
     link, table = request.link, request.table
-    amplifier = polynomial_amplifier([1]) if view == "undistorted" else link.amplifier
+    if view != "undistorted" and not link.assumed.is_one_pass:
+        raise ValueError(
+            f'{table.name} is "{request.method}", which models one amplifier that is passed once; '
+            'behind this clipper use "cnc", which the decoder then follows'
+        )
+    amplifier = polynomial_amplifier([1]) if view == "undistorted" else link.assumed.amplifier
     options: dict[str, Any] = {
         "in_loop": request.kind.needs_code,
         "model_fft_len": request.model_fft_len,
@@ -61,7 +66,7 @@ def _ep(request: Request[CodedLink]) -> Receiver[CodedTransmission]:
     """Build expectation propagation, whose posterior gives the decoder its LLRs directly."""
     link, length, decode = request.link, request.model_fft_len, _decoder(request)
     noise_variance = link.known_noise_variance if is_told_noise(request.table) else None
-    arguments = link.grid, link.constellation, link.amplifier
+    arguments = link.grid, link.constellation, link.assumed.amplifier
     kernels = [
         kernel.ep_receiver(*arguments, count, noise_variance, model_fft_len=length)
         for count in request.iterations
@@ -80,7 +85,7 @@ def _demapper(link: CodedLink) -> Callable[[Samples, Samples | None], NDArray[np
     They are the packet engine's, which allow for the distortion that the receiver has left. The
     noise in a soft symbol on carrier k has the variance noise / |bussgang_gain * channel[k]|^2.
     """
-    noise = link.known_noise_variance / abs(link.amplifier.bussgang_gain()) ** 2
+    noise = link.known_noise_variance / np.abs(link.bussgang_gains(link.assumed)) ** 2
 
     def demap(soft: Samples, channel: Samples | None) -> NDArray[np.float32]:
         powers = np.abs(np.broadcast_to(1.0 if channel is None else channel, soft.shape)) ** 2

@@ -27,7 +27,7 @@ from ....hoc._model import hoc_model
 from ....hoc._terms import frequencies_of
 from ....hoc._training import fit_hoc, require_trainable, train_lc_hoc, usual_symbols
 from ....hoc._training_data import GOOD_SYMBOLS_A_TERM, require_enough
-from ..core.link import Link, Observation, Receiver
+from ..core.link import Link, Receiver
 from ..ofdm.link import OfdmLink, Transmission
 from .builder import Builder, Request
 
@@ -67,8 +67,8 @@ def model_source(request: Request[Link]) -> Callable[[Any], hoc_model | None]:
 
     @cache
     def for_amplifier() -> hoc_model:
-        options: dict[str, Any] = {"weights": link.weights, "rounds": link.rounds}
-        arguments = link.grid, link.alphabet, link.amplifier, order, symbols
+        options: dict[str, Any] = {"weights": link.weights} | link.assumed.options
+        arguments = link.grid, link.alphabet, link.assumed.first, order, symbols
         return train_lc_hoc(*arguments, model_fft_len=link.model_fft_len, **options)
 
     return lambda transmission: for_amplifier()
@@ -143,8 +143,8 @@ def _trained_on_link(
             return link.send_training(_training_rng(transmission.seed), symbols, transmission)
         fade = transmission.whole or transmission
         if training == "lc-hoc":
-            return fade.distorted, fade.sent
-        return Observation(fade.received, fade.channel).equalised(), fade.sent
+            return link.clip_filter(link.assumed).process(fade.sent), fade.sent
+        return link.observe(fade, None).equalised(), fade.sent
 
     def model_for(transmission: Transmission) -> Model:
         # Receivers that ask for the same model share it, for as long as the fade lasts.

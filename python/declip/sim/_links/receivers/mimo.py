@@ -17,10 +17,15 @@ from .single_antenna import equaliser
 
 def _equalising(stage: str, request: Request[MimoLink]) -> Receiver[Downlink]:
     """Divide a stage of the `Downlink` by the wanted gain, which includes the Bussgang gains."""
-    divide = equaliser(request.link)
-    return Receiver(
-        [0], lambda downlink: divide.trace(getattr(downlink, stage), [0], downlink.gain)
-    )
+    link, divide = request.link, equaliser(request.link)
+
+    def receive(downlink: Downlink) -> Samples:
+        gain = downlink.gain
+        if stage == "received" and not link.is_gain_known and link.gain_ratios is not None:
+            gain = gain / link.gain_ratios
+        return divide.trace(getattr(downlink, stage), [0], gain)
+
+    return Receiver([0], receive)
 
 
 def _mcnc(is_joint: bool, request: Request[MimoLink]) -> Receiver[Downlink]:
@@ -37,11 +42,12 @@ def _mcnc(is_joint: bool, request: Request[MimoLink]) -> Receiver[Downlink]:
     if "model_error_db" in table:
         options["model_error_db"] = table.need("model_error_db", fields.real)
     mcnc = kernel.mcnc_receiver(
-        link.grid, link.constellation, link.amplifier, link.antennas, counts[-1], **options
+        link.grid, link.constellation, link.assumed.amplifier, link.antennas, counts[-1], **options
     )
 
     def receive(downlink: Downlink) -> Samples:
         received, channel, precoder = downlink.received, downlink.channel, downlink.precoder
+        channel = link.estimated(channel)
         if is_joint or link.users == 1:
             return mcnc.trace(received, counts, channel, precoder, downlink.sent[1:])
         # The receiver treats the other users as noise. Its own precoder is scaled to unit power,

@@ -42,12 +42,12 @@ def _unfolded_cnc(request: Request[OamLink]) -> Receiver[Transmission]:
     the scenario names no model, one is trained for the link when it is first needed.
     """
     link, table = request.link, request.table
-    training.require_trainable(link)
+    limiter = training.require_trainable(link)
     search = table.get("search", fields.boolean, False)
     layers = table.get("layers", _read_layers, [link.training.recipe.layers])
     models = {model.layers: model for model in _given_models(link, table, layers)}
     for model in models.values():
-        _unfolded.require_fit(model, link.grid, link.points, link.amplifier)
+        _unfolded.require_fit(model, link.grid, link.points, limiter)
     layers = list(models) or layers
 
     @cache
@@ -57,7 +57,11 @@ def _unfolded_cnc(request: Request[OamLink]) -> Receiver[Transmission]:
 
     def receive(transmission: Transmission) -> Samples:
         arrival = transmission.arrival
-        given = arrival.received, arrival.channel, arrival.noise_variance
+        given = (
+            link.observe(transmission, None).equalised(),
+            arrival.channel,
+            arrival.noise_variance,
+        )
         return np.stack([network(count).process(*given) for count in layers])
 
     return Receiver([count - 1 for count in layers], receive)
@@ -70,7 +74,7 @@ def _given_models(
     given = table.get("model", fields.anything, None)
     if given == _SHIPPED:
         names = (
-            _unfolded.name_for(link.grid, len(link.points), link.amplifier, count)
+            _unfolded.name_for(link.grid, len(link.points), link.assumed.amplifier, count)
             for count in layers
         )
         return list(map(_unfolded.load_unfolded, names))

@@ -1,11 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs a user's receiver on any kind of link, and tells that receiver what the link is."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from .... import _native
 from ...._core.types import Constellation, Samples
@@ -26,7 +28,10 @@ class PluginLink:
     Attributes:
         grid: The carriers, or the OAM modes, in the order of the columns of `received`.
         constellation: What the data carriers hold, or None with index modulation.
-        amplifier: The amplifier of each antenna.
+        amplifier: The receivers' model of each antenna's amplifier.
+        clipper: The limiter before that amplifier, or None.
+        distort: Sends symbols x carriers through the weights, the clipper and that amplifier.
+        bussgang_gains: The linear part of `distort` on each carrier, with the weights.
         channel: The gain of each element of `received`, which is 1 where there is no channel or
             the link has equalised it.
         noise_variance: The variance of the noise in `received`. For OAM it is the modes' mean.
@@ -42,6 +47,9 @@ class PluginLink:
     grid: _native.carrier_grid
     constellation: Constellation | None
     amplifier: _native.amplifier
+    clipper: _native.soft_limiter | None
+    distort: Callable[[ArrayLike], Samples]
+    bussgang_gains: NDArray[np.complex128]
     channel: Samples
     noise_variance: float
     weights: NDArray[Any] | None
@@ -58,7 +66,10 @@ def builder(plugin: Plugin) -> Builder:
     """Return the builder of a user's receiver, which has one row of results and no keys."""
 
     def build(request: Request[Link]) -> Receiver[Any]:
-        link = request.link
+        link, assumed = request.link, request.link.assumed
+        distort = link.clip_filter(assumed).process
+        weights = 1 if link.weights is None else link.weights
+        bussgang_gains = cache(lambda: link.bussgang_gains(assumed) * weights)
 
         def receive(transmission: Any) -> Samples:
             given = link.observe(transmission, link.model_fft_len)
@@ -66,10 +77,13 @@ def builder(plugin: Plugin) -> Builder:
             known = PluginLink(
                 grid=link.grid,
                 constellation=getattr(link, "constellation", None),
-                amplifier=link.amplifier,
+                amplifier=assumed.amplifier,
+                clipper=assumed.clipper,
+                distort=distort,
+                bussgang_gains=bussgang_gains().copy(),
                 channel=np.full(given.received.shape, gains, np.complex64),
                 weights=None if link.weights is None else link.weights.copy(),
-                rounds=link.rounds,
+                rounds=assumed.rounds,
                 model_fft_len=link.model_fft_len,
                 scheme=getattr(link, "scheme", None),
                 **_channel_knowledge(link, transmission),
@@ -86,7 +100,7 @@ def _channel_knowledge(link: Link, transmission: Any) -> dict[str, Any]:
     if isinstance(transmission, Downlink):
         return {
             "noise_variance": transmission.noise_power,
-            "antenna_channel": transmission.channel[None].copy(),
+            "antenna_channel": link.estimated(transmission.channel)[None].copy(),
             "precoder": transmission.precoder[None].copy(),
         }
     if isinstance(transmission, CodedTransmission) and (array := transmission.array):

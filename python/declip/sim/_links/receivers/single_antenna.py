@@ -32,7 +32,7 @@ def builder(kind: _receivers.ReceiverKind) -> Builder:
 
 
 def build(request: Request[Link]) -> Receiver[Any]:
-    """Build the table's receiver, with the transmitter's own distortion model."""
+    """Build the table's receiver, with the distortion model that the receivers assume."""
     kind, link, counts, length = (
         request.kind,
         request.link,
@@ -42,14 +42,14 @@ def build(request: Request[Link]) -> Receiver[Any]:
     options: dict[str, Any] = {}
     if not kind.needs_hoc:
         # A trained combiner is itself the model of the transmitter, and needs no other.
-        options = {"weights": link.weights, "rounds": link.rounds, "model_fft_len": length}
+        options = {"weights": link.weights, "model_fft_len": length} | link.assumed.options
     observe = link.observe
     if kind.takes_noise_variance and is_told_noise(request.table):
         options["noise_variance"], observe = link.known_noise_variance, link.observe_at_known_noise
 
     @lru_cache(1)
     def kernel_with(model: hoc_polynomial | None) -> _receivers.Receiver:
-        arguments = kind.name, link.grid, link.alphabet, link.amplifier, counts[-1]
+        arguments = kind.name, link.grid, link.alphabet, link.assumed.first, counts[-1]
         return _receivers.Receiver(*arguments, hoc=model, **options)
 
     if not kind.needs_hoc:
