@@ -4,7 +4,8 @@
     declip simulate examples/scenarios/plugin.toml --plugin examples/plugins/numpy_cnc.py --out cnc
 
 Each iteration decides the symbols, passes the decisions through the amplifier's model, and
-subtracts the distortion that they give. It suits a memoryless amplifier and a grid without pilots.
+subtracts the distortion that they give. It suits one pass of a memoryless amplifier and a grid
+without pilots. For any other amplifier, use `link.distort` and `link.bussgang_gains`.
 """
 
 import numpy as np

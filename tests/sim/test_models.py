@@ -61,6 +61,10 @@ def test_a_function_gives_the_counts_of_its_closed_form_at_any_back_off(link):
     assert own["symbol_errors"] == pytest.approx(exact["symbol_errors"], rel=0.01, abs=1)
 
 
+def test_an_empty_dictionary_of_plug_ins_changes_nothing():
+    assert sim.simulate(OFDM, plugins={}) == sim.simulate(OFDM)
+
+
 def test_a_polynomial_without_a_limit_saturates_at_its_first_peak():
     """x - x^3 / 12 peaks at x = 2 with an output of 4 / 3, which is 2.5 dB."""
     cubic = {"model": "polynomial", "coefficients": [1, 0, -1 / 12]}

@@ -18,18 +18,18 @@ from .._core.types import PathLike
 from .._files import documents, fields, guard
 from .._links import keys
 from ._calibration import limits_of, measure_shares
+from ._joining import join_receivers, load_plugins, require_used
 from ._layout import read_layout
-from ._links import LINKS, Link, built_in_methods, make_link, resolve_files, with_documented_names
+from ._links import LINKS, Link, make_link, resolve_files, with_documented_names
 from ._models import (
     MODEL_TABLES,
     add_models,
     describe_model,
-    names_any,
     override,
     resolve_model_files,
     spell_out,
 )
-from ._plugins import Contents, Plugin, PluginSources, read_plugins
+from ._plugins import Contents, PluginSources
 from ._transmitter import MEASURES, check_transmitters
 
 _VERSION = 1
@@ -120,7 +120,7 @@ class Scenario:
     def __init__(
         self, settings: Mapping[str, Any], folder: PathLike = ".", *, plugins: PluginSources = None
     ) -> None:
-        self._read(settings, folder, *_load_plugins(plugins))
+        self._read(settings, folder, *load_plugins(plugins))
 
     def _read(
         self,
@@ -135,7 +135,7 @@ class Scenario:
         self._tables = LINKS[self._kind].TABLES
         top = fields.Fields(document, (*_KEYS, *self._tables))
         documents.require_version(document.get("version", _VERSION), _VERSION)
-        self._plugins = _join_plugins(self._kind, document, plugins)
+        self._plugins = join_receivers(self._kind, document, plugins)
         with guard.protecting_inputs() as job:
             resolve_model_files(document, Path(folder))
             for contents in plugins:
@@ -167,7 +167,7 @@ class Scenario:
             self._point(dict(zip(self.axes, values, strict=True)))
             for values in itertools.product(*self.axes.values())
         ]
-        self._require_used(plugins)
+        require_used(plugins, (self._tables_at(point.values) for point in self._points))
         self._shapes = [
             Shape.of(make_link(self._kind, point.tables, self._plugins)) for point in self._points
         ]
@@ -204,17 +204,6 @@ class Scenario:
         """At each point, the share of the samples beyond each fitted model's calibration."""
         limits = [shape.calibrated_powers for shape in self._shapes]
         return measure_shares(self._kind, [point.tables for point in self._points], limits)
-
-    def _require_used(self, plugins: list[Contents]) -> None:
-        """Refuse a plug-in of amplifiers alone that no point uses, which would change nothing."""
-        tables = (self._tables_at(point.values) for point in self._points)
-        used = {str(each[name].get("model")) for each in tables for name in MODEL_TABLES}
-        for contents in plugins:
-            if not contents.receivers and not names_any(used, contents.amplifiers):
-                raise ValueError(
-                    f"no amplifier of {contents.path} is used; write "
-                    f'model = "{next(iter(contents.amplifiers))}" in [amplifier]'
-                )
 
     @cached_property
     def _spellings(self) -> dict[tuple[str, str], set[str]]:
@@ -350,40 +339,13 @@ def load_scenario(path: PathLike, *, plugins: PluginSources = None) -> Scenario:
         {'ibo_db': [0, 2, 4]}
     """
     # The plug-ins are loaded apart, so that the scenario's file is not blamed for their faults.
-    scenario, loaded = Scenario.__new__(Scenario), _load_plugins(plugins)
+    scenario, loaded = Scenario.__new__(Scenario), load_plugins(plugins)
     with documents.blaming(path):
         scenario._read(documents.read_toml(path), Path(path).parent, *loaded)
     scenario._inputs.add(Path(path).absolute())
     if Path(path).is_file():
         scenario._source = Path(path).read_bytes()
     return scenario
-
-
-def _load_plugins(sources: PluginSources) -> tuple[list[Contents], set[Path]]:
-    """Return what each plug-in offers, and the files that were read for them."""
-    with guard.protecting_inputs() as job:
-        return read_plugins(sources, built_in_methods()), job.inputs
-
-
-def _join_plugins(
-    link_kind: str, document: dict[str, Any], plugins: list[Contents]
-) -> tuple[Plugin, ...]:
-    """Return the user's receivers that a scenario runs.
-
-    A plug-in that was given is never left out: if the scenario names none of its kinds, all of them
-    are added to the receivers in `document`.
-    """
-    entries = with_documented_names(link_kind, document).get("receivers", [])
-    if not isinstance(entries, list):
-        return ()
-    methods = [entry.get("method") for entry in entries if isinstance(entry, dict)]
-    joined: list[Plugin] = []
-    for group in (contents.receivers for contents in plugins if contents.receivers):
-        named = [plugin for plugin in group if any(map(plugin.is_named, methods))]
-        if not named:
-            document.setdefault("receivers", []).extend({"method": each.kind} for each in group)
-        joined += named or group
-    return tuple(joined)
 
 
 def _to_json_value(value: Any) -> Any:
