@@ -124,6 +124,13 @@ add_library(gnuradio-declip SHARED
     kernel/receivers/hoc/model.cc
     kernel/receivers/hoc/receiver.cc
     kernel/receivers/mcnc/mcnc_receiver.cc
+    kernel/receivers/misfit/assumed_model.cc
+    kernel/receivers/misfit/blind_tests.cc
+    kernel/receivers/misfit/link_replica.cc
+    kernel/receivers/misfit/misfit.cc
+    kernel/receivers/misfit/misfit_monitor.cc
+    kernel/receivers/misfit/model_search.cc
+    kernel/receivers/misfit/pilot_tests.cc
     kernel/receivers/named_receiver.cc
     kernel/receivers/receiver.cc
     kernel/receivers/residual_demapper.cc

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <chrono>
+#include <functional>
 #include <memory>
 #include <mutex>
 #include <thread>
@@ -54,6 +55,16 @@ public:
         // the kernel's threads are joined here and not in work().
         while (other.use_count() > 1)
             std::this_thread::sleep_for(std::chrono::microseconds(100));
+        if (d_observer)
+            d_observer(d_kernel->settings());
+    }
+
+    //! Calls `observer` with the settings now, and at the end of each change() on its thread.
+    void on_change(std::function<void(const settings_type&)> observer)
+    {
+        const std::lock_guard one_at_a_time(d_changing);
+        d_observer = std::move(observer);
+        d_observer(d_kernel->settings());
     }
 
     //! change() for a single member of the settings.
@@ -68,6 +79,7 @@ private:
     std::mutex d_changing;
     mutable std::mutex d_swapping; //!< Held only to copy or swap the pointer.
     std::shared_ptr<Kernel> d_kernel;
+    std::function<void(const settings_type&)> d_observer;
 };
 
 } // namespace gr::declip

@@ -1,8 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/core/model_watch.h"
 #include "blocks/mimo/array_base.h"
 #include "blocks/mimo/link_schedule.h"
+#include "kernel/receivers/array_path.h"
 
 namespace gr::declip {
 
@@ -34,11 +36,11 @@ class linked_base : public array_base<Interface, Kernel>
 public:
     using settings_type = typename live<Kernel>::settings_type;
 
-    void set_channel(const values& channel) override { d_schedule.set(&channel, nullptr); }
-    void set_precoder(const values& precoder) override { d_schedule.set(nullptr, &precoder); }
+    void set_channel(const values& channel) override { set_parts(&channel, nullptr); }
+    void set_precoder(const values& precoder) override { set_parts(nullptr, &precoder); }
     void set_link(const values& channel, const values& precoder) override
     {
-        d_schedule.set(&channel, &precoder);
+        set_parts(&channel, &precoder);
     }
 
     int iterations() const override { return this->d_kernel->settings().iterations; }
@@ -59,8 +61,12 @@ protected:
         : array_base<Interface, Kernel>(settings),
           d_has_others(settings.array.users > 1),
           d_needs_channel(needs_channel),
-          d_schedule(settings.array, max_symbols)
+          d_schedule(settings.array, max_symbols),
+          d_carriers(settings.array.grid.size()),
+          d_users(settings.array.users),
+          d_watch(d_carriers, max_symbols)
     {
+        d_watch.follow(this->d_kernel);
         this->add_vector_input("channel", &Interface::set_channel);
         this->add_command(
             "constellation", messages::to_constellation, &Interface::set_constellation);
@@ -71,7 +77,8 @@ protected:
     size_t max_symbols() const { return d_schedule.max_symbols(); }
 
     //! The link of each of the next `count` symbols, at most max_symbols(). Call it once in each
-    //! work(). The result is valid until the next call.
+    //! work(), as it also shows the symbols to the model_watch. The result is valid until the next
+    //! call.
     const kernel::array_link* links(const gr_vector_const_void_star& in, size_t count)
     {
         d_schedule.begin();
@@ -88,6 +95,12 @@ protected:
             d_schedule.finish(count, { input(1 + d_has_others), input(2 + d_has_others) });
         if (d_needs_channel)
             report_gaps(found, count);
+        d_watch.check(*this->d_logger, in[0], count, this->nitems_read(0), [&](size_t i) {
+            kernel::symbol_channel channel = kernel::channel_of(found[i]);
+            if (d_has_others)
+                channel.other_users = input(1) + i * (d_users - 1) * d_carriers;
+            return channel;
+        });
         return found;
     }
 
@@ -96,6 +109,12 @@ protected:
     std::atomic<uint64_t> d_iterations_run{ 0 };
 
 private:
+    void set_parts(const values* channel, const values* precoder)
+    {
+        d_schedule.set(channel, precoder);
+        d_watch.channel_was_set();
+    }
+
     //! Logs one error at the start of each run of symbols that lack a channel or a precoder.
     void report_gaps(const kernel::array_link* links, size_t count)
     {
@@ -114,6 +133,8 @@ private:
     const std::array<pmt::pmt_t, 2> d_keys{ pmt::mp("channel"), pmt::mp("precoder") };
     link_schedule d_schedule;
     bool d_was_known = true;
+    const size_t d_carriers, d_users;
+    model_watch d_watch;
 };
 
 } // namespace gr::declip

@@ -3,6 +3,7 @@
 
 #include "blocks/core/block_base.h"
 #include "blocks/core/live.h"
+#include "blocks/core/model_watch.h"
 
 #include <atomic>
 
@@ -24,8 +25,10 @@ public:
               "unfolded_cnc_vcvc", streams_of<gr_complex>(modes), streams_of<gr_complex>(modes)),
           d_kernel(given),
           d_modes(modes),
-          d_tagged_gains(modes * modes)
+          d_tagged_gains(modes * modes),
+          d_watch(modes, long_batch_of(modes, 1))
     {
+        d_watch.follow(d_kernel);
         request_batch(long_batch_of(modes, 1));
         add_command("model", messages::to_unfolded_model, &unfolded_cnc_vcvc::set_model);
         add_command(
@@ -55,6 +58,7 @@ public:
 
     int work(int count, gr_vector_const_void_star& in, gr_vector_void_star& out) override
     {
+        d_watch.check_with_taps(*d_logger, in[0], count, nitems_read(0), nullptr);
         size_t done = 0;
         const auto receive_until = [&](size_t end) {
             d_searched += d_kernel->process(static_cast<const gr_complex*>(in[0]) + done * d_modes,
@@ -90,6 +94,7 @@ private:
     const pmt::pmt_t d_gains_key = pmt::mp("mode_gains"), d_noise_key = pmt::mp("noise_variance");
     std::vector<gr_complex> d_tagged_gains; //!< A tag's gains, with room for a whole matrix.
     std::atomic<uint64_t> d_searched{ 0 };
+    model_watch d_watch;
 };
 
 } // namespace

@@ -2,6 +2,7 @@
 #include <gnuradio/declip/hoc_receiver_vcvc.h>
 
 #include "blocks/core/channel_base.h"
+#include "blocks/core/model_watch.h"
 
 namespace gr::declip {
 namespace {
@@ -20,8 +21,10 @@ public:
           channel_base(carriers, batch_of(carriers), channel_tag),
           d_carriers(carriers),
           d_kernel(carriers),
-          d_model(model)
+          d_model(model),
+          d_watch(carriers, batch_of(carriers))
     {
+        d_watch.set(kernel::model_of(model));
         // work() passes the tags on itself, so as to leave out the models.
         set_tag_propagation_policy(TPP_DONT);
         add_command("model", messages::to_hoc_model, &hoc_receiver_vcvc::set_model);
@@ -35,11 +38,15 @@ public:
 
     void set_model(model_ptr model) override
     {
-        const size_t carriers = require_object("model", model)->carriers().size();
-        if (carriers != d_carriers)
-            refuse("model is for ", carriers, " carriers; it must be for ", d_carriers);
-        const std::lock_guard lock(d_mutex);
-        d_model.swap(model);
+        const std::lock_guard one_at_a_time(d_setting);
+        swap_in(model);
+        d_watch.set(kernel::model_of(model));
+    }
+
+    void set_channel(const std::vector<gr_complex>& channel) override
+    {
+        channel_base::set_channel(channel);
+        d_watch.channel_was_set();
     }
 
     int work(int available, gr_vector_const_void_star& in, gr_vector_void_star& out) override
@@ -48,8 +55,10 @@ public:
         const gr_complex* const* taps = channels(in, count);
         size_t done = 0;
         const auto run_until = [&](size_t end) {
+            const gr_complex* received = static_cast<const gr_complex*>(in[0]) + done * d_carriers;
+            d_watch.check_with_taps(*d_logger, received, end - done, 0, taps + done);
             d_kernel.process(*model(),
-                             static_cast<const gr_complex*>(in[0]) + done * d_carriers,
+                             received,
                              static_cast<gr_complex*>(out[0]) + done * d_carriers,
                              end - done,
                              taps + done);
@@ -61,18 +70,33 @@ public:
                 continue;
             }
             run_until(tag.offset - nitems_read(0));
-            log_refusal("a tag", [&] { set_model(messages::to_hoc_model("model", tag.value)); });
+            log_refusal("a tag", [&] {
+                swap_in(messages::to_hoc_model("model", tag.value));
+                // A tag's model comes with the stream that it was trained on, and is not checked.
+                d_watch.pause();
+            });
         }
         run_until(count);
         return count;
     }
 
 private:
+    void swap_in(model_ptr model)
+    {
+        const size_t carriers = require_object("model", model)->carriers().size();
+        if (carriers != d_carriers)
+            refuse("model is for ", carriers, " carriers; it must be for ", d_carriers);
+        const std::lock_guard lock(d_mutex);
+        d_model.swap(model);
+    }
+
     const size_t d_carriers;
     const pmt::pmt_t d_key = pmt::mp("model");
     kernel::hoc_receiver d_kernel;
     mutable std::mutex d_mutex; //!< Guards d_model.
     model_ptr d_model;
+    std::mutex d_setting; //!< Held for the whole of set_model().
+    model_watch d_watch;
 };
 
 } // namespace

@@ -2,6 +2,7 @@
 #include "blocks/core/block_base.h"
 #include "blocks/core/live.h"
 #include "blocks/formats/burst/stream_clock.h"
+#include "kernel/receivers/misfit/packet_monitor.h"
 
 #include <gnuradio/declip/burst_blocks.h>
 
@@ -16,6 +17,12 @@ using kernel::burst_demodulator_settings;
 double checked_rate(std::optional<double> rate_hz)
 {
     return rate_hz ? require_range("sample_rate_hz", *rate_hz, 1e-3, 1e12) : 0;
+}
+
+bool is_cnc(const burst_demodulator_settings& settings)
+{
+    return settings.method_name.empty() ? settings.method == kernel::burst_method::cnc
+                                        : settings.method_name == "cnc";
 }
 
 class burst_sink_impl : public block_base<burst_sink>
@@ -41,11 +48,13 @@ public:
         const double rate_hz = checked_rate(sample_rate_hz);
         d_kernel.change([&](burst_demodulator_settings& old) { old = settings; });
         d_rate_hz = rate_hz;
+        d_monitor.restart();
     }
     void set_ibo_db(double ibo_db) override
     {
         d_kernel.change(
             [&](burst_demodulator_settings& settings) { settings.format.ibo_db = ibo_db; });
+        d_monitor.restart();
     }
     void set_iterations(int value) override
     {
@@ -66,6 +75,7 @@ public:
         // A kernel that a setter has swapped in counts its samples from 0.
         d_shift = nitems_read(0) - demodulator->samples();
         d_fft_len = demodulator->settings().format.grid.fft_len();
+        d_is_cnc = is_cnc(demodulator->settings());
         demodulator->process(static_cast<const gr_complex*>(in[0]), count, d_publish);
         d_clock.forget_before(demodulator->pending_from() + d_shift);
         return count;
@@ -74,6 +84,8 @@ public:
 private:
     void publish(const kernel::received_burst& burst)
     {
+        if (const auto found = d_monitor.observe(burst, d_is_cnc))
+            d_logger->warn("{}", found->text());
         const pmt::pmt_t metadata = describe(burst);
         for (const auto& [port, points] : { std::pair(pmt::mp("before"), burst.before),
                                             std::pair(pmt::mp("after"), burst.after) })
@@ -114,8 +126,10 @@ private:
     std::atomic<double> d_rate_hz;
     const kernel::burst_handler d_publish = [this](const auto& burst) { publish(burst); };
     stream_clock d_clock;
+    kernel::packet_monitor d_monitor;
     int64_t d_shift = 0; //!< From the kernel's count of samples to the stream's.
     int d_fft_len = 0;
+    bool d_is_cnc = false;
     std::atomic<uint64_t> d_received{ 0 };
     std::atomic<uint64_t> d_damaged{ 0 };
 };

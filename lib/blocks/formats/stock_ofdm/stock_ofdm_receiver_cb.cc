@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/core/block_base.h"
 #include "blocks/core/live.h"
+#include "kernel/receivers/misfit/packet_monitor.h"
 
 #include <gnuradio/declip/burst_blocks.h>
 
@@ -20,6 +21,7 @@ public:
         : gr::block("stock_ofdm_receiver_cb", streams_of<gr_complex>(), streams_of<uint8_t>()),
           d_kernel(settings),
           d_fft_len(settings.fft_len),
+          d_is_cnc(settings.method == "cnc"),
           d_length_key(pmt::mp(length_key)),
           d_number_key(pmt::mp(number_key))
     {
@@ -37,6 +39,7 @@ public:
             settings.amplifier = amplifier;
             settings.learns_amplifier = learns;
         });
+        d_monitor.restart();
     }
     void set_iterations(int value) override
     {
@@ -74,6 +77,8 @@ private:
         const auto demodulator = d_kernel.operator->();
         const int64_t shift = nitems_read(0) - demodulator->samples();
         demodulator->process(in, count, [&](const kernel::received_burst& burst) {
+            if (const auto found = d_monitor.observe(burst, d_is_cnc))
+                d_logger->warn("{}", found->text());
             if (burst.is_whole)
                 queue(burst, burst.offset + shift);
         });
@@ -109,7 +114,9 @@ private:
     }
 
     live<kernel::stock_ofdm_demodulator> d_kernel;
+    kernel::packet_monitor d_monitor;
     const int d_fft_len;
+    const bool d_is_cnc;
     const pmt::pmt_t d_length_key;
     const pmt::pmt_t d_number_key;
     std::deque<uint8_t> d_bytes;
