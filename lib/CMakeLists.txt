@@ -116,6 +116,7 @@ add_library(gnuradio-declip SHARED
     kernel/receivers/dar/dar.cc
     kernel/receivers/ep/amplifier_statistics.cc
     kernel/receivers/ep/ep_canceller.cc
+    kernel/receivers/ep/ep_tables.cc
     kernel/receivers/ep/error_estimator.cc
     kernel/receivers/ep/linearized_link.cc
     kernel/receivers/ep/receiver.cc
