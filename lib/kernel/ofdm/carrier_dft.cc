@@ -29,15 +29,21 @@ std::vector<size_t> all_positions(const carrier_grid& grid)
     return positions;
 }
 
-carrier_dft::carrier_dft(const carrier_grid& grid,
-                         const std::vector<size_t>& positions,
-                         size_t length)
-    : d_length(length),
-      d_plan(length, simd::direction::to_frequency),
-      d_runs(runs_of(grid, positions, length))
+carrier_transform::carrier_transform(const carrier_grid& grid,
+                                     const std::vector<size_t>& positions,
+                                     size_t length,
+                                     simd::direction direction)
+    : d_length(length), d_plan(length, direction), d_runs(runs_of(grid, positions, length))
 {
     // The first call of a vector function chooses its instruction set, which may allocate.
     simd::scale(d_plan.input(), 1, d_plan.input(), 1);
+}
+
+carrier_dft::carrier_dft(const carrier_grid& grid,
+                         const std::vector<size_t>& positions,
+                         size_t length)
+    : carrier_transform(grid, positions, length, simd::direction::to_frequency)
+{
 }
 
 carrier_dft::carrier_dft(const carrier_grid& grid)
@@ -70,11 +76,8 @@ void carrier_dft::spectrum(const_planar samples, planar bins)
 carrier_idft::carrier_idft(const carrier_grid& grid,
                            const std::vector<size_t>& positions,
                            size_t length)
-    : d_length(length),
-      d_plan(length, simd::direction::to_time),
-      d_runs(runs_of(grid, positions, length))
+    : carrier_transform(grid, positions, length, simd::direction::to_time)
 {
-    simd::scale(d_plan.input(), 1, d_plan.input(), 1);
 }
 
 carrier_idft::carrier_idft(const carrier_grid& grid)

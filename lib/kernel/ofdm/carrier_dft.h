@@ -8,6 +8,20 @@
 
 namespace gr::declip::kernel {
 
+//! What both directions share: a transform of N = `length` points, and the carriers' bins in it.
+class carrier_transform
+{
+protected:
+    carrier_transform(const carrier_grid& grid,
+                      const std::vector<size_t>& positions,
+                      size_t length,
+                      simd::direction direction);
+
+    size_t d_length;
+    simd::fftw_plan d_plan;
+    std::vector<simd::run> d_runs;
+};
+
 /*!
  * The DFT of an OFDM demodulator, and the choice of its bins: for each carrier k of a grid,
  *
@@ -16,7 +30,7 @@ namespace gr::declip::kernel {
  * where x is the N samples of one window. The public ofdm_demodulator, the synchroniser and the
  * packet engine all demodulate through this class. Placing the window is the caller's business.
  */
-class carrier_dft
+class carrier_dft : private carrier_transform
 {
 public:
     //! \param positions Those of the grid's carriers that are wanted, in the order wanted.
@@ -31,15 +45,11 @@ public:
 
     //! Writes all N bins in the DFT's order, for a signal that is not yet known to be on the grid.
     void spectrum(const_planar samples, planar bins);
-
-private:
-    size_t d_length;
-    simd::fftw_plan d_plan;
-    std::vector<simd::run> d_runs;
 };
 
-//! Its inverse, without the factor 1 / N: x[n] = sum over k of X[k] exp(j 2 pi k n / N).
-class carrier_idft
+//! The inverse of carrier_dft, without the factor 1 / N: x[n] = sum over k of X[k] exp(j 2 pi k n /
+//! N).
+class carrier_idft : private carrier_transform
 {
 public:
     carrier_idft(const carrier_grid& grid, const std::vector<size_t>& positions, size_t length);
@@ -50,11 +60,6 @@ public:
 
     //! Returns the N samples for these carriers times `factor`. They are valid until the next call.
     const gr_complex* modulate(const gr_complex* carriers, float factor);
-
-private:
-    size_t d_length;
-    simd::fftw_plan d_plan;
-    std::vector<simd::run> d_runs;
 };
 
 //! The positions from 0 to grid.size() - 1.
