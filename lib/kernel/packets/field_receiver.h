@@ -7,8 +7,10 @@
 namespace gr::declip::kernel {
 
 /*!
- * Takes one field of a frame from samples to bits. It demodulates the symbols, gives each a first
- * phase from its known elements, and hands them to a grid_receiver as a resource grid.
+ * Takes one field of a frame from samples to bits. A field is a run of OFDM symbols that is decided
+ * as a whole: a header, one code word, or symbols without a code. This class demodulates the
+ * symbols, gives each a first phase from its known elements, and hands them to a grid_receiver as a
+ * resource grid.
  */
 class field_receiver
 {

@@ -72,7 +72,7 @@ bool packet_engine::advance(const burst_handler& handler)
     if (d_found && *d_found + header_len + d_shape.grid.fft_len() / 2 <= until) {
         const std::optional<frame_start> start = d_sync->acquire(d_antennas, *d_found);
         d_found.reset();
-        // Two finds can lead to the same frame, which must not cut itself short.
+        // Two detections can lead to the same frame, which must not cut itself short.
         if (start && std::abs(start->window - d_last_window) > d_shape.cp_len) {
             d_last_window = start->window;
             d_decoder->try_frame(d_antennas[start->antenna], *start, handler);

@@ -50,10 +50,13 @@ private:
     const frame_shape& d_shape;
     const std::unique_ptr<frame_decoder> d_decoder;
     const std::unique_ptr<synchroniser> d_sync;
-    const int d_margin; //!< The samples before a find that its frame may need.
+    //! How many samples a frame may need from before the one at which it was detected.
+    const int d_margin;
     std::vector<sample_window> d_antennas;
-    std::optional<int64_t> d_found; //!< A find that waits for the rest of its header.
-    int64_t d_last_window;          //!< That of the last frame that was tried.
+    //! The sample at which a preamble was detected, while the rest of its header has yet to arrive.
+    std::optional<int64_t> d_found;
+    //! The sample at which the first DFT window starts, in the last frame that was tried.
+    int64_t d_last_window;
 };
 
 } // namespace gr::declip::kernel

@@ -63,7 +63,11 @@ struct soft_output {
      */
     span<int> counts = {};
     size_t stride = 0;
-    //! Null, or room for the LLR of every bit. Only for a receiver whose table entry offers LLRs.
+    /*!
+     * Null, or room for ln(P(1) / P(0)) of every data bit, which is positive for a likely 1. The
+     * bits run through the symbols, then through a symbol's groups of data elements, and within a
+     * label from the most significant down. Only for a receiver whose table entry offers LLRs.
+     */
     float* llrs = nullptr;
     //! Null, or room for each symbol's noise variance, from a receiver that estimates it.
     float* noise_variances = nullptr;

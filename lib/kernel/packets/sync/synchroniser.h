@@ -20,8 +20,8 @@ struct frame_start {
 
 /*!
  * Finds frames in the samples of one or more antennas that share a clock. It knows the preamble,
- * and nothing of what the frame holds. The work is in two steps, because a find can be examined
- * only once the whole preamble has arrived.
+ * and nothing of what the frame holds. The work is in two steps, because a detection can be
+ * examined only once the whole preamble has arrived.
  */
 class DECLIP_API synchroniser
 {
@@ -29,18 +29,19 @@ public:
     virtual ~synchroniser() = default;
 
     /*!
-     * Searches on from where it stopped, up to the sample `until` or to the next find. A find is a
-     * sample near the start of the body of the preamble's first symbol.
+     * Searches on from where it stopped, up to the sample `until` or to the next detection, and
+     * returns the detection: a sample near the start of the body of the preamble's first symbol.
      */
     virtual std::optional<int64_t> search(span<sample_window> antennas, int64_t until) = 0;
 
     //! No later search() will find anything before this sample.
     virtual int64_t pending_from() const = 0;
 
-    //! Measures the frame at a find, or returns nothing if there is no preamble after all.
+    //! Measures the frame that search() detected at `found`, or returns nothing if there is no
+    //! preamble after all.
     virtual std::optional<frame_start> acquire(span<sample_window> antennas, int64_t found) = 0;
 
-    //! The most samples by which a frame's first window can lie from its find.
+    //! The most samples by which a frame's first window can lie from its detection.
     virtual int reach() const = 0;
 };
 
