@@ -20,18 +20,33 @@ class ClippedCapture:
     sent: np.ndarray
     received: np.ndarray
 
+    @classmethod
+    def of(cls, rng, waveform, model, symbols, weights, snr_db):
+        """Send the symbols, times the weights, through the model and add noise."""
+        rows = reference.Link(waveform.grid, model).to_time(symbols * weights)
+        sent, clean = (
+            np.hstack([each[:, -waveform.cp_len :], each]).ravel()
+            for each in (rows, reference.amplify(model, rows))
+        )
+        noise_power = np.var(clean) * waveform.grid.oversampling / 10 ** (snr_db / 10)
+        return cls(waveform, model, symbols, sent, clean + noise(rng, len(sent), noise_power))
+
+    def soft_symbols(self, received=None, **options):
+        """The result of `declip.recover`, and its soft symbols."""
+        batches = []
+        received = self.received if received is None else received
+        keep = {"on_symbols": lambda rows: batches.append(rows.copy())}
+        result = declip.recover(received, self.waveform, self.model, **keep, **options)
+        return result, np.concatenate(batches)
+
     def recover(self, received=None, **options):
         """The result, trusted or not, and how many of its decisions are wrong."""
-        batches = []
-        result = declip.recover(
-            self.received if received is None else received,
-            self.waveform,
-            self.model,
-            on_symbols=lambda rows: batches.append(rows.copy()),
-            strict=False,
-            **options,
-        )
-        return result, self.wrong_decisions(np.concatenate(batches))
+        result, soft = self.soft_symbols(received, strict=False, **options)
+        return result, self.wrong_decisions(soft)
+
+    def ber(self, soft):
+        demap = declip.kernel.symbol_mapper(self.waveform.grid, self.waveform.constellation).demap
+        return np.mean(demap(soft) != demap(self.symbols))
 
     def wrong_decisions(self, soft):
         """How many soft values are nearer to another point of a square QAM than to the sent one."""
@@ -50,21 +65,13 @@ def clipped_capture(
     grid, model = grid or centred_grid(1024, 512), model or declip.soft_limiter(0.0)
     qam, half = declip.qam(order), grid.fft_len // 2
     symbols = random_symbols(rng, grid, qam, count)
-    rows = reference.Link(grid, model).to_time(symbols * 10 ** (drive_db / 20))
-    sent, clean = (
-        np.hstack([each[:, -CP_LEN:], each]).ravel()
-        for each in (rows, reference.amplify(model, rows))
-    )
-    noise_power = np.var(clean) * grid.oversampling / 10 ** (snr_db / 10)
     ranges = {
         "fixed": (),
         "common": ((-half, half - 1),),
         "per-range": ((-half, -1), (0, half - 1)),
     }
     waveform = declip.Waveform(grid, qam, CP_LEN, weight_ranges=ranges[gain])
-    return ClippedCapture(
-        waveform, model, symbols, sent, clean + noise(rng, len(sent), noise_power)
-    )
+    return ClippedCapture.of(rng, waveform, model, symbols, 10 ** (drive_db / 20), snr_db)
 
 
 def delayed(samples, delay):
