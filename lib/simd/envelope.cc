@@ -100,6 +100,46 @@ void table_gain(const_planar in, planar out, size_t n, float level, const_planar
     }
 }
 
+template <bool IsReal>
+void add_limiters(const_planar in, planar out, size_t n, const limiter_term* terms, size_t count)
+{
+    // Two vectors share each term's loads, and hide the latency of each other's sums.
+    constexpr size_t vectors = std::min<size_t>(2, max_lanes / lanes);
+    for (size_t i = 0; i < n; i += vectors * lanes) {
+        cvec x[vectors], gain[vectors];
+        vec inverse[vectors];
+        for (size_t v = 0; v < vectors; ++v) {
+            x[v] = load(in + (i + v * lanes));
+            gain[v] = splat(gr_complex());
+            // The offset keeps the inverse of a zero sample finite.
+            const vec power =
+                hn::MulAdd(x[v].re, x[v].re, hn::MulAdd(x[v].im, x[v].im, splat(1e-36f)));
+            inverse[v] = rough_reciprocal_sqrt(power);
+        }
+        for (size_t t = 0; t < count; ++t) {
+            const cvec ceiling = splat(terms[t].ceiling);
+            const vec inverse_level = splat(terms[t].inverse_level);
+            for (size_t v = 0; v < vectors; ++v) {
+                const vec share = hn::Min(inverse[v], inverse_level);
+                gain[v].re = hn::MulAdd(ceiling.re, share, gain[v].re);
+                if constexpr (!IsReal)
+                    gain[v].im = hn::MulAdd(ceiling.im, share, gain[v].im);
+            }
+        }
+        for (size_t v = 0; v < vectors; ++v)
+            store(IsReal ? mul(x[v], gain[v].re) : mul(x[v], gain[v]), out + (i + v * lanes));
+    }
+}
+
+void limiter_sum(const_planar in, planar out, size_t n, const limiter_term* terms, size_t count)
+{
+    const auto is_real = [](const limiter_term& term) { return term.ceiling.imag() == 0; };
+    if (std::all_of(terms, terms + count, is_real))
+        add_limiters<true>(in, out, n, terms, count);
+    else
+        add_limiters<false>(in, out, n, terms, count);
+}
+
 //! The polynomial with these coefficients, lowest power first, at the real x, by Horner's rule.
 HWY_INLINE cvec horner(const std::vector<gr_complex>& coefficients, vec x)
 {
@@ -155,6 +195,7 @@ HWY_EXPORT(limit);
 HWY_EXPORT(rapp);
 HWY_EXPORT(saleh);
 HWY_EXPORT(table_gain);
+HWY_EXPORT(limiter_sum);
 HWY_EXPORT(memory_polynomial);
 
 void limit(const_planar in, planar out, size_t n, float level, gr_complex gain)
@@ -175,6 +216,11 @@ void saleh(const_planar in, planar out, size_t n, const saleh_curve& curve)
 void table_gain(const_planar in, planar out, size_t n, float level, const_planar table, int steps)
 {
     DECLIP_DISPATCH(table_gain)(in, out, n, level, table, steps);
+}
+
+void limiter_sum(const_planar in, planar out, size_t n, const limiter_term* terms, size_t count)
+{
+    DECLIP_DISPATCH(limiter_sum)(in, out, n, terms, count);
 }
 
 void memory_polynomial(const_planar in, planar out, size_t n, const polynomial_bank& bank)

@@ -43,6 +43,17 @@ void saleh(const_planar in, planar out, size_t n, const saleh_curve& curve);
  */
 void table_gain(const_planar in, planar out, size_t n, float level, const_planar table, int steps);
 
+//! One soft limiter of a limiter_sum(), scaled so that the sum takes three operations for it.
+struct limiter_term {
+    float inverse_level; //!< One over the amplitude at which it limits.
+    gr_complex ceiling;  //!< Its gain times that amplitude: the output for a large, real input.
+};
+
+//! out = in * the sum over the `count` terms of ceiling * min(inverse_level, 1 / |in|). Any curve
+//! of straight pieces is such a sum, and needs no lookup in a table. It is for a receiver's model:
+//! |in| must be below 1e19, and on x86 1 / |in| errs by up to 4 parts in 10,000 (-68 dB).
+void limiter_sum(const_planar in, planar out, size_t n, const limiter_term* terms, size_t count);
+
 //! The largest lag of a memory polynomial, either way, in samples. It bounds the arrays that
 //! memory_polynomial() keeps on the stack.
 inline constexpr int max_reach = 256;

@@ -30,6 +30,16 @@ HWY_INLINE vec reciprocal_sqrt(vec x)
 #endif
 }
 
+//! The same, but on x86 without the Newton step, and so to 4 parts in 10,000.
+HWY_INLINE vec rough_reciprocal_sqrt(vec x)
+{
+#if HWY_ARCH_X86 && HWY_TARGET <= HWY_SSSE3
+    return hn::ApproximateReciprocalSqrt(x);
+#else
+    return reciprocal_sqrt(x);
+#endif
+}
+
 //! value * min(1, level / |value|). Samples up to the level pass unchanged, to the bit.
 HWY_INLINE cvec limited(sample x, vec level)
 {

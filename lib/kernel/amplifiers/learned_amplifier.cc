@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/amplifiers/learned_amplifier.h"
 
-#include "simd/envelope.h"
-
 #include <gnuradio/declip/kernel/table_amplifier.h>
 
 #include <algorithm>
@@ -17,7 +15,7 @@ gr_complexd amplifier_curve::output(double amplitude) const
     return sum;
 }
 
-amplifier::sptr amplifier_curve::to_table() const
+amplifier::sptr amplifier_curve::to_table(double rms) const
 {
     // With 100 rows, every level falls on one.
     constexpr int rows = 100;
@@ -27,8 +25,8 @@ amplifier::sptr amplifier_curve::to_table() const
         const double input = row * (highest_input / rows);
         const gr_complexd value = output(input);
         phase += std::remainder(std::arg(value) - phase, 2 * M_PI);
-        inputs.push_back(input);
-        outputs.push_back(std::abs(value));
+        inputs.push_back(input * rms);
+        outputs.push_back(std::abs(value) * rms);
         phases_deg.push_back(phase * 180 / M_PI);
     }
     return std::make_shared<table_amplifier>(inputs, outputs, phases_deg);
@@ -36,21 +34,22 @@ amplifier::sptr amplifier_curve::to_table() const
 
 learned_amplifier::learned_amplifier() : amplifier(1) { set_curve({}); }
 
-void learned_amplifier::set_curve(const amplifier_curve& curve)
+void learned_amplifier::set_curve(const amplifier_curve& curve, double rms)
 {
-    for (int i = 0; i <= steps + 1; ++i) {
-        // The gain is constant up to the first level, so the first step also gives that at zero.
-        const double amplitude = amplifier_curve::highest_input * std::clamp(i, 1, steps) / steps;
-        const gr_complexd gain = curve.output(amplitude) / amplitude;
-        d_gain_re[i] = gain.real();
-        d_gain_im[i] = gain.imag();
+    d_count = 0;
+    for (size_t i = 0; i < d_terms.size(); ++i) {
+        // The linear term is a limiter too, since the curve is flat beyond its highest input.
+        const double level =
+            rms * (i == 0 ? amplifier_curve::highest_input : amplifier_curve::levels[i - 1]);
+        if (curve.coefficients[i] != 0.0)
+            d_terms[d_count++] = { static_cast<float>(1 / level),
+                                   gr_complex(curve.coefficients[i] * level) };
     }
 }
 
 void learned_amplifier::apply(const_planar in, planar out, size_t n) const
 {
-    simd::table_gain(
-        in, out, n, amplifier_curve::highest_input, { d_gain_re.data(), d_gain_im.data() }, steps);
+    simd::limiter_sum(in, out, n, d_terms.data(), d_count);
 }
 
 } // namespace gr::declip::kernel

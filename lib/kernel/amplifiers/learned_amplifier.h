@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "simd/envelope.h"
+
 #include <gnuradio/declip/kernel/amplifier.h>
 
 #include <array>
@@ -32,7 +34,8 @@ struct DECLIP_API amplifier_curve {
     bool is_linear() const { return coefficients == amplifier_curve().coefficients; }
 
     //! The curve as a table_amplifier, which users can keep, save and share between threads.
-    amplifier::sptr to_table() const;
+    //! `rms` is the input's RMS amplitude on the table's scale.
+    amplifier::sptr to_table(double rms = 1) const;
 };
 
 /*!
@@ -45,15 +48,13 @@ class DECLIP_API learned_amplifier final : public amplifier
 public:
     learned_amplifier();
 
-    void set_curve(const amplifier_curve& curve);
+    //! `rms` is the input amplitude that the curve calls 1.
+    void set_curve(const amplifier_curve& curve, double rms = 1);
     void apply(const_planar in, planar out, size_t n) const override;
 
 private:
-    //! Every level falls on a step, and interpolating between steps errs by under -80 dB.
-    static constexpr int steps = 2000;
-
-    std::array<float, steps + 2> d_gain_re; //!< f(a) / a at evenly spaced amplitudes.
-    std::array<float, steps + 2> d_gain_im;
+    std::array<simd::limiter_term, amplifier_curve::terms> d_terms;
+    size_t d_count = 0; //!< The terms in use. Those with a coefficient of zero are left out.
 };
 
 } // namespace gr::declip::kernel
