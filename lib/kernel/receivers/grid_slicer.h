@@ -29,6 +29,8 @@ public:
     {
         if (d_only)
             d_only->decide(estimate, decisions.size(), decisions);
+        else if (d_largest)
+            decide_largest_first(estimate, decisions);
         else
             decide_each_group(estimate, decisions);
     }
@@ -41,11 +43,18 @@ public:
     }
 
 private:
+    void find_empty(const symbol_layout& layout);
+    void decide_largest_first(const_planar estimate, simd::buffer& decisions);
+    void copy_nearest(const data_elements& group, size_t lane, simd::buffer& decisions) const;
     void decide_each_group(const_planar estimate, simd::buffer& decisions);
     void insert_known(size_t lane, simd::buffer& decisions) const;
 
     span<symbol_layout> d_layouts;
     const slicer* d_only = nullptr; //!< The slicer for all of them, if one serves.
+    //! The largest group of data, if the buffers hold a single symbol.
+    const data_elements* d_largest = nullptr;
+    std::vector<size_t> d_empty;      //!< The buffer indices of that symbol's empty elements.
+    std::vector<uint8_t> d_is_listed; //!< For each position, whether it is data or known.
     bool d_has_known = false;
     std::vector<slicer> d_slicers;
     carrier_layout d_order;
