@@ -147,7 +147,7 @@ documentation: >-
     may come in a tag or on the channel port.
 
 
-    Method: CNC takes any amplifier and is the fastest. DAR needs a soft limiter or a Rapp model. EP
+    Method: CNC takes any amplifier and is the fastest. DAR needs a curve that levels off. EP
     works at deeper clipping and lower SNR, and needs an amplifier without memory. HOC suits a few
     carriers, and needs a HOC Model.
 

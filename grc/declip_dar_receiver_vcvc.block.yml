@@ -113,7 +113,7 @@ templates:
 
 documentation: >-
     Decision-aided reconstruction (Kim and Stuber, 1999): replaces the clipped samples with those
-    of the decisions. It takes a soft limiter or a Rapp model.
+    of the decisions. It takes a soft limiter, a Rapp model, or a table that levels off.
 
 
     The input is not divided by the Bussgang gain. The output is soft symbols on the

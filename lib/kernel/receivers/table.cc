@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/receivers/table.h"
 
+#include "kernel/amplifiers/saturation.h"
 #include "require.h"
 
 namespace gr::declip::kernel {
@@ -89,10 +90,8 @@ void require_model(const kind& receiver,
                "be known");
     if (receiver.has(kind::needs_memoryless) && !model.is_memoryless())
         refuse("amplifier has memory", for_it, "have none. CNC takes any amplifier");
-    if (receiver.has(kind::needs_saturation) && !model.saturation())
-        refuse("amplifier has no saturation level",
-               for_it,
-               "be a soft limiter or a Rapp model. CNC takes any amplifier");
+    if (receiver.has(kind::needs_saturation))
+        require_saturation(model);
     if (receiver.has(kind::needs_one_round) && settings.model.options.rounds != 1)
         refuse("rounds is ", settings.model.options.rounds, for_it, "be 1. CNC takes any number");
     if (receiver.has(kind::needs_one_amplifier) && settings.model.options.final_amplifier)

@@ -17,7 +17,7 @@ class dar_canceller final : public single_amplifier_loop
 public:
     explicit dar_canceller(const canceller_settings& settings)
         : single_amplifier_loop(settings, result_scale::weight),
-          d_saturation(*settings.model.amplifier->saturation()),
+          d_amplifier(settings.model.amplifier),
           d_received_samples(d_model.samples())
     {
     }
@@ -25,19 +25,21 @@ public:
 private:
     void cancel_distortion(bool is_first) override
     {
+        // The level is read anew, because a receiver that finds the drive moves it.
+        const amplifier::saturation_level saturation = *d_amplifier->saturation();
         if (is_first)
             simd::scale(d_model.modulate_unweighted(d_received),
-                        gr_complex(1.0 / d_saturation.gain),
+                        gr_complex(1.0 / saturation.gain),
                         d_received_samples,
                         d_model.samples());
         const planar samples = d_model.modulate(d_decisions);
-        simd::keep_peaks(samples, d_received_samples, d_saturation.amplitude, d_model.samples());
+        simd::keep_peaks(samples, d_received_samples, saturation.amplitude, d_model.samples());
         d_model.demodulate(samples);
         d_model.extract(samples, d_estimate);
         simd::multiply(d_estimate, d_inverse, d_estimate, d_buffer_len);
     }
 
-    const amplifier::saturation_level d_saturation;
+    const amplifier::sptr d_amplifier;
     simd::buffer d_received_samples;
 };
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include "core/common.h"
-#include "kernel/amplifiers/saturation.h"
 
 #include <gnuradio/declip/kernel/burst.h>
 
@@ -65,8 +64,6 @@ inline kernel::burst_demodulator_settings demodulator_of(const py::object& link)
 {
     const auto name = field<std::string>(link, "_method");
     const auto [amplifier, learns] = amplifier_of(link.attr("amplifier"));
-    if (name == "dar" && amplifier && link.attr("ibo_db").is_none())
-        kernel::require_saturation(*amplifier);
     return { format_of(link),
              kernel::burst_method::cnc,
              field<int>(link, "_iterations"),

@@ -5,7 +5,6 @@
 #pragma once
 
 #include "core/arguments.h"
-#include "kernel/amplifiers/saturation.h"
 #include "require.h"
 
 #include <gnuradio/declip/kernel/ep_receiver.h>
@@ -37,8 +36,6 @@ void def_receiver_init(Class& bound, kernel::cancellation method, Make make, con
                   if (method == kernel::cancellation::dar && final_amplifier)
                       refuse("final_amplifier is given; for decision-aided reconstruction it must "
                              "be None. CNC takes a clipper and an amplifier");
-                  if (method == kernel::cancellation::dar)
-                      kernel::require_saturation(*require_object("amplifier", amplifier));
                   const kernel::receiver_options options{
                       { or_empty(weights), rounds, model_fft_len, or_empty(final_amplifier) },
                       or_empty(weight_ranges),

@@ -76,8 +76,6 @@ make_settings(const receiver_kind& kind,
               std::optional<double> noise_variance,
               const optional_amplifier& final_amplifier)
 {
-    if (kind.has(receiver_kind::needs_saturation))
-        kernel::require_saturation(*require_object("amplifier", amplifier));
     named_receiver_settings settings{
         kind,
         { grid,
