@@ -8,6 +8,7 @@ add_library(gnuradio-declip SHARED
     simd/lane_transform.cc
     simd/lanes.cc
     simd/linearize.cc
+    simd/lock.cc
     simd/noise.cc
     simd/parity_checks.cc
     simd/products.cc
@@ -51,6 +52,7 @@ add_library(gnuradio-declip SHARED
     kernel/core/constellation.cc
     kernel/core/distortion_model.cc
     kernel/core/equalizer.cc
+    kernel/core/frame_layout.cc
     kernel/core/grid_mapper.cc
     kernel/core/labels.cc
     kernel/core/link_gain.cc
@@ -102,6 +104,19 @@ add_library(gnuradio-declip SHARED
     kernel/packets/sync/preamble_synchroniser.cc
     kernel/packets/tracking/frame_tracker.cc
     kernel/packets/tracking/symbol_demodulator.cc
+    kernel/receivers/adaptive/adaptive_loop.cc
+    kernel/receivers/adaptive/constellation_pool.cc
+    kernel/receivers/adaptive/curve_fit.cc
+    kernel/receivers/adaptive/drive_fit.cc
+    kernel/receivers/adaptive/element_weights.cc
+    kernel/receivers/adaptive/evidence.cc
+    kernel/receivers/adaptive/frame_canceller.cc
+    kernel/receivers/adaptive/lock_history.cc
+    kernel/receivers/adaptive/lock_meter.cc
+    kernel/receivers/adaptive/model_learner.cc
+    kernel/receivers/adaptive/residual_gains.cc
+    kernel/receivers/adaptive/soft_bits.cc
+    kernel/receivers/adaptive/symbol_receiver.cc
     kernel/receivers/array_path.cc
     kernel/receivers/cancellation_loop.cc
     kernel/receivers/canceller.cc
@@ -158,6 +173,7 @@ add_library(gnuradio-declip SHARED
     blocks/oam/propagation.cc
     blocks/oam/unfolded_cnc_vcvc.cc
     blocks/ofdm/ofdm.cc
+    blocks/receivers/canceller_vcvc.cc
     blocks/receivers/coded_receiver_vcb.cc
     blocks/receivers/ep_receiver_vcvc.cc
     blocks/receivers/hoc_receiver_vcvc.cc

@@ -91,6 +91,11 @@ kernel::index_scheme::sptr to_scheme(const char* name, const pmt::pmt_t& value)
     return to_object<kernel::index_scheme::sptr>(name, value, "a scheme's as_pmt()");
 }
 
+frame_layout::sptr to_layout(const char* name, const pmt::pmt_t& value)
+{
+    return to_object<frame_layout::sptr>(name, value, "a frame layout's as_pmt()");
+}
+
 kernel::unfolded_model::sptr to_unfolded_model(const char* name, const pmt::pmt_t& value)
 {
     return to_object<kernel::unfolded_model::sptr>(name, value, "an unfolded model's as_pmt()");

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <gnuradio/declip/frame_layout.h>
 #include <gnuradio/declip/kernel/amplifier.h>
 #include <gnuradio/declip/kernel/hoc.h>
 #include <gnuradio/declip/kernel/index_modulation.h>
@@ -31,6 +32,7 @@ std::string to_word(const char* name, const pmt::pmt_t& value);
 
 //! Takes what the object's as_pmt() returns, as do the functions below for their objects.
 kernel::index_scheme::sptr to_scheme(const char* name, const pmt::pmt_t& value);
+frame_layout::sptr to_layout(const char* name, const pmt::pmt_t& value);
 kernel::unfolded_model::sptr to_unfolded_model(const char* name, const pmt::pmt_t& value);
 
 //! Nil gives a null pointer.
