@@ -41,7 +41,7 @@ function(add_extension name)
 endfunction()
 
 add_extension(_native native.cc
-    core/values.cc core/blocks.cc
+    core/values.cc core/frame_layout.cc core/blocks.cc
     amplifiers/models.cc amplifiers/blocks.cc
     ofdm/blocks.cc
     channels/blocks.cc
@@ -50,7 +50,7 @@ add_extension(_native native.cc
     meters/blocks.cc
     oam/models.cc oam/blocks.cc
     receivers/blocks.cc receivers/hoc.cc receivers/mcnc_block.cc receivers/coded_block.cc
-    receivers/table.cc
+    receivers/adaptive_block.cc receivers/table.cc
     formats/blocks.cc)
 add_extension(kernel kernel.cc
     core/kernels.cc
@@ -62,6 +62,7 @@ add_extension(kernel kernel.cc
     meters/kernels.cc
     oam/kernels.cc
     receivers/kernels.cc receivers/mcnc_kernel.cc receivers/coded_kernel.cc
+    receivers/adaptive_kernel.cc
     formats/kernels.cc)
 
 if(EXISTS ${PROJECT_SOURCE_DIR}/tests/parts)

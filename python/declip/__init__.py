@@ -6,9 +6,9 @@ distortion is a known function of the data, so a receiver can compute it from it
 subtract it. A link is described by a `carrier_grid`, a constellation such as `qam(64)`, and an
 amplifier model such as `soft_limiter`, `rapp` or the result of `fit_amplifier`.
 
-Names that end in a type suffix, such as `cnc_receiver_vcvc`, are GNU Radio blocks. `recover`
-decodes a recorded capture, and `burst_tx` and `burst_rx` are a complete packet modem. The
-subpackages are:
+Names that end in a type suffix, such as `cnc_receiver_vcvc`, are GNU Radio blocks.
+`canceller_vcvc` goes behind the equaliser of any OFDM receiver, `recover` decodes a recorded
+capture, and `burst_tx` and `burst_rx` are a complete packet modem. The subpackages are:
 
     kernel   the blocks' signal processing, on NumPy arrays
     meters   PAPR, CCDF, EVM, SDR, ACLR and BER
@@ -47,6 +47,8 @@ from ._core.qt_teardown import keep_qt_sinks as _keep_qt_sinks
 from ._formats.burst import burst_rx, burst_tx
 from ._formats.stock_ofdm import ofdm_rx
 from ._links.burst import burst_link
+from ._links.layout_file import load_layout, save_layout
+from ._links.layouts import comb_layout, scattered_layout
 from ._links.link_file import load_link
 from ._links.waveform import Waveform, load_waveform
 from ._native import (
@@ -56,6 +58,7 @@ from ._native import (
     amplifier_cc,
     array_clip_filter_vcvc,
     ber_meter_bf,
+    canceller_vcvc,
     carrier_grid,
     ccdf_meter_cvf,
     clip_filter_vcvc,
@@ -65,6 +68,7 @@ from ._native import (
     dar_receiver_vcvc,
     ep_receiver_vcvc,
     evm_meter_cf,
+    frame_layout,
     hoc_receiver_vcvc,
     mcnc_receiver_vcvc,
     memory_polynomial,
@@ -125,6 +129,7 @@ __all__ = [
     "burst_link",
     "burst_rx",
     "burst_tx",
+    "canceller_vcvc",
     "cancelling_ofdm_rx_cb",
     "carrier_grid",
     "ccdf_meter_cvf",
@@ -133,10 +138,12 @@ __all__ = [
     "cnc_receiver_vcvc",
     "coded_mapper_bvc",
     "coded_receiver_vcb",
+    "comb_layout",
     "dar_receiver_vcvc",
     "ep_receiver_vcvc",
     "evm_meter_cf",
     "fit_amplifier",
+    "frame_layout",
     "function_amplifier",
     "hoc",
     "hoc_model",
@@ -145,6 +152,7 @@ __all__ = [
     "kernel",
     "load_amplifier",
     "load_hoc",
+    "load_layout",
     "load_link",
     "load_unfolded",
     "load_waveform",
@@ -180,7 +188,9 @@ __all__ = [
     "saleh",
     "save_amplifier",
     "save_hoc",
+    "save_layout",
     "save_unfolded",
+    "scattered_layout",
     "sdr_meter_cf",
     "set_simd_target",
     "simd_target",

@@ -1,12 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ._core.types import Complexes, Constellation, Floats, Ints, Samples
 from ._links.burst import burst_link
-from ._native import amplifier, carrier_grid, hoc_polynomial, index_scheme, nr_ldpc, unfolded_layers
+from ._native import (
+    amplifier,
+    carrier_grid,
+    frame_layout,
+    hoc_polynomial,
+    index_scheme,
+    nr_ldpc,
+    unfolded_layers,
+)
+
+_Amplifier = amplifier
 
 class amplifier_stream:
     def __init__(self, amplifier: amplifier) -> None: ...
@@ -78,6 +89,27 @@ class ep_receiver(_Receiver):
 class hoc_receiver:
     def __init__(self, model: hoc_polynomial) -> None: ...
     def process(self, received: ArrayLike, channel: ArrayLike | None = None) -> Samples: ...
+
+class frame_canceller:
+    def __init__(
+        self,
+        layout: frame_layout,
+        amplifier: _Amplifier | str = "learn",
+        method: str = "cnc",
+        *,
+        iterations: int | None = None,
+        model_fft_len: int | None = None,
+    ) -> None: ...
+    def process(
+        self, received: ArrayLike, channel: ArrayLike | None = None, noise: ArrayLike | None = None
+    ) -> Samples: ...
+    def demap(
+        self, received: ArrayLike, channel: ArrayLike | None = None, noise: ArrayLike | None = None
+    ) -> tuple[Samples, NDArray[np.float32]]: ...
+    def start_frame(self) -> None: ...
+    def set_layout(self, layout: frame_layout) -> None: ...
+    def amplifier(self) -> _Amplifier | None: ...
+    def report(self) -> dict[str, Any]: ...
 
 class ldpc_encoder:
     def __init__(self, code: nr_ldpc, bits_per_symbol: int = 1) -> None: ...

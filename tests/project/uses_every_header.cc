@@ -9,6 +9,11 @@
 #include <gnuradio/declip/api.h>
 #include <gnuradio/declip/array_blocks.h>
 #include <gnuradio/declip/burst_blocks.h>
+#ifndef ONLY_RELEASE_0_1_0
+#include <gnuradio/declip/canceller_vcvc.h>
+#include <gnuradio/declip/frame_layout.h>
+#include <gnuradio/declip/kernel/frame_canceller.h>
+#endif
 #include <gnuradio/declip/carrier_grid.h>
 #include <gnuradio/declip/clip_filter_vcvc.h>
 #include <gnuradio/declip/coding.h>
@@ -864,8 +869,52 @@ void use_release_0_1_0(const example& x)
 #ifdef ONLY_RELEASE_0_1_0
 void use_later_additions(const example&) {}
 #else
-void use_later_additions(const example&)
+void use_frame_canceller(const example& x)
 {
+    const carrier_grid grid(8, { -1, 0, 1 });
+    const std::vector<std::vector<gr_complex>> points{ { -1, 1 } };
+    const frame_layout::sptr layout = std::make_shared<frame_layout>(
+        grid, points, std::vector{ 0, frame_layout::known_kind, 0 }, std::vector<gr_complex>(3, 2));
+    CHECK(layout->grid().size() == 3 && layout->constellations() == points);
+    CHECK(layout->symbols() == 1 && layout->kinds()[1] == -1 && layout->known()[0] == 0.0f);
+    CHECK(layout->bits()[0] == layout->max_bits() && std::abs(layout->mean_power() - 2) < 1e-6);
+    CHECK(frame_layout::max_constellations >= 32);
+
+    const frame_canceller_settings settings{ layout, x.limiter, "dar", 3, 16 };
+    CHECK(settings.amplifier && settings.method == "dar" && settings.iterations == 3);
+    frame_canceller kernel(settings);
+    CHECK(kernel.settings().layout == layout && kernel.settings().model_fft_len == 16);
+    const gr_complex in[]{ 1, 2, -1 }, channel[]{ 1, 1, 1 };
+    const float noise[]{ 0.1f, 0.1f, 0.1f };
+    gr_complex out[3];
+    float llrs[2];
+    CHECK(kernel.process(in, out, { channel, noise, llrs }) == 2 && llrs[0] > 0 && llrs[1] < 0);
+    kernel.check_layout(layout);
+    kernel.set_layout(layout);
+    kernel.start_frame();
+    kernel.set_row(kernel.row());
+    const frame_canceller_report found = kernel.report();
+    CHECK(found.state == "starting" && !found.cancelling && !found.amplifier);
+    CHECK(found.evm_before_db == found.evm_after_db && std::isnan(found.ibo_db + found.drive_db));
+    CHECK(found.gain_db == 0 && found.phase_deg == 0 && found.model_fft_len == 16);
+    CHECK(found.symbols == 1 && found.changed_symbols == 0 && found.iterations > 0);
+
+    const canceller_ports ports{ "frame", "next", "taps", "noise", 4, 10 };
+    CHECK(ports.frame_tag == "frame" && ports.layout_tag == "next" && ports.channel_tag == "taps");
+    CHECK(ports.second_input == "noise" && ports.llr_len == 4 && ports.report_interval == 10);
+    const canceller_vcvc::sptr block = canceller_vcvc::make(settings, ports);
+    block->set_layout(block->layout());
+    block->set_method("cnc");
+    block->set_amplifier(nullptr);
+    block->set_iterations(std::nullopt);
+    block->set_channel(block->channel());
+    block->reset();
+    CHECK(!block->amplifier() && canceller_vcvc::make({ layout })->report().symbols == 0);
+}
+
+void use_later_additions(const example& x)
+{
+    use_frame_canceller(x);
     CHECK(aclr_fft_len(65536) == 16384 && make_automatic_aclr_meter(4, 1, 1, 4096)->size() == 1);
 }
 #endif

@@ -23,7 +23,10 @@ CPP_LAYERS = {
     "primitives": ["lib/simd/", "lib/require.h"]
     + [INSTALLED + name for name in ("api.h", "planar.h", "simd.h")],
     "kernels": ["lib/kernel/"]
-    + [INSTALLED + name for name in ("kernel/", "carrier_grid.h", "constellation.h")],
+    + [
+        INSTALLED + name
+        for name in ("kernel/", "carrier_grid.h", "frame_layout.h", "constellation.h")
+    ],
     "blocks": ["lib/blocks/", INSTALLED],
     "bindings": [BINDINGS],
 }

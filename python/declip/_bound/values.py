@@ -25,6 +25,7 @@ _AMPLIFIERS: tuple[Any, ...] = (
 )
 _OTHER_VALUES: tuple[Any, ...] = (
     _native.carrier_grid,
+    _native.frame_layout,
     _native.nr_ldpc,
     _native.hoc_polynomial,
     _native.index_scheme,

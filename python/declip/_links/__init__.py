@@ -6,4 +6,6 @@ keys          how a setting is declared, and read from a table or a keyword
 burst         `burst_link`, whose fields are also the keys of a link file
 link_file     `load_link`
 waveform      `Waveform` and `load_waveform`
+layouts       `comb_layout` and `scattered_layout`, which make a `frame_layout`
+layout_file   `load_layout` and `save_layout`
 """

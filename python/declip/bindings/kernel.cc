@@ -18,6 +18,7 @@ PYBIND11_MODULE(kernel, module)
     bind_receiver_kernels(module);
     bind_mcnc_kernel(module);
     bind_coded_receiver_kernel(module);
+    bind_canceller_kernel(module);
     bind_meter_kernels(module);
     bind_radio_kernels(module);
 }

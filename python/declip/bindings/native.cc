@@ -70,6 +70,7 @@ PYBIND11_MODULE(_native, module)
     // A signature names a class only once it is registered, so the values that blocks are made
     // from come first. A base class also precedes those that derive from it.
     bind_core_values(module);
+    bind_frame_layout(module);
     bind_amplifier_models(module);
     bind_oam_models(module);
     bind_hoc_model(module);
@@ -87,6 +88,7 @@ PYBIND11_MODULE(_native, module)
     bind_hoc_block(module);
     bind_mcnc_block(module);
     bind_coded_receiver_block(module);
+    bind_canceller_block(module);
     bind_meter_blocks(module);
     bind_radio(module);
 }

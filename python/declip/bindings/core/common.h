@@ -91,6 +91,7 @@ void def_channel(Class& bound)
 
 // What native.cc registers.
 void bind_core_values(py::module_& module);
+void bind_frame_layout(py::module_& module);
 void bind_amplifier_models(py::module_& module);
 void bind_oam_models(py::module_& module);
 void bind_hoc_model(py::module_& module);
@@ -107,6 +108,7 @@ void bind_receiver_table(py::module_& module);
 void bind_hoc_block(py::module_& module);
 void bind_mcnc_block(py::module_& module);
 void bind_coded_receiver_block(py::module_& module);
+void bind_canceller_block(py::module_& module);
 void bind_meter_blocks(py::module_& module);
 void bind_radio(py::module_& module);
 

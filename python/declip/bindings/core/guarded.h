@@ -111,6 +111,7 @@ void bind_oam_kernels(py::module_& module);
 void bind_receiver_kernels(py::module_& module);
 void bind_mcnc_kernel(py::module_& module);
 void bind_coded_receiver_kernel(py::module_& module);
+void bind_canceller_kernel(py::module_& module);
 void bind_meter_kernels(py::module_& module);
 void bind_radio_kernels(py::module_& module);
 
