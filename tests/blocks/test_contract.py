@@ -20,6 +20,11 @@ from support.paths import ROOT
 
 every_block = pytest.mark.parametrize("entry", BLOCKS, ids=lambda entry: entry.name)
 
+# A block that learns has tests of its own for what an earlier symbol may do to later ones.
+every_memoryless_block = pytest.mark.parametrize(
+    "entry", [entry for entry in BLOCKS if not entry.learns], ids=lambda entry: entry.name
+)
+
 
 def has_setter(entry, name):
     return hasattr(getattr(declip, entry.name), "set_" + name)
@@ -112,7 +117,7 @@ def test_tags_go_to_the_matching_item(entry, max_items, rng):
     assert passed == [(offset, f"tag {k}") for k, offset in enumerate(offsets)]
 
 
-@every("changes")
+@every("changes", where=lambda entry, name: not entry.learns)
 @pytest.mark.parametrize("way", ["setter", "dictionary", "pair"])
 def test_a_parameter_changes_while_running(entry, name, value, way, rng):
     items, block = entry.input.random(rng, 10), entry.make()
@@ -144,7 +149,7 @@ def test_a_bad_command_is_logged_and_changes_nothing(entry, kind, rng, capfd):
     assert re.search("ignored.*must", "".join(capfd.readouterr()))
 
 
-@every_block
+@every_memoryless_block
 @pytest.mark.parametrize("value", [np.nan, np.inf, -3e38, 0, 1e-42])
 @pytest.mark.parametrize("extent", ["one value", "whole symbol"])
 def test_an_odd_value_affects_only_its_symbol(entry, value, extent, rng):

@@ -182,6 +182,17 @@ def test_stock_ofdm(run, monkeypatch):
     assert len(plots["stock_plot.0"]) < len(plots["ours_plot.0"]) / 2
 
 
+def test_stock_receiver(run):
+    plots = run("stock_receiver", "ibo_db=3.0")
+    assert evm_db(plots["after.0"]) < -30 < -20 < evm_db(plots["before.0"])
+
+
+def test_dvbt(run):
+    """Both plots are of gr-dtv's own demodulator, which has found the frames by their TPS."""
+    plots = run("dvbt", "ibo_db=3.5")
+    assert evm_db(plots["after.0"]) < -30 < -21 < evm_db(plots["before.0"])
+
+
 def on_radio(run, radio, name, profile="uhd"):
     """Gives the example a frequency and a gain, and for SoapySDR no more than the driver."""
     given = {"frequency_hz": 9e8, "gain_db": 5}

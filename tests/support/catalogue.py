@@ -46,6 +46,8 @@ class Entry:
     reference: Port | None = None
     # The key of a tag that the block adds.
     own_tag: str | None = None
+    # Whether its output depends on what it has learned from earlier symbols.
+    learns: bool = False
 
     def references(self, items):
         """The other inputs for these items of the first. They are the same on every call."""
@@ -99,6 +101,16 @@ class _PreambleFrames(Port):
         return frames.reshape(-1, self.length)
 
 
+class _ClippedSymbols(Port):
+    """Equalised 16-QAM behind the limiter, since noise alone would be passed on unchanged."""
+
+    def random(self, rng, symbols):
+        sent = rng.choice(QAM.points(), (symbols, self.length))
+        sent[:, GRID.pilot_positions] = GRID.pilot_symbols[0]
+        clipped = declip.kernel.clip_filter(GRID, LIMITER).process(sent) / LIMITER.bussgang_gain()
+        return (clipped + 0.02 * super().random(rng, symbols)).astype(np.complex64)
+
+
 def _meter(name, arguments, refused, port=_SAMPLES, reading=_READING, reference=None):
     arguments, refused = arguments | {"window": port.items}, refused | {"window": -7}
     return Entry(name, arguments, port, reading, refused, {"cumulative": True}, reference)
@@ -112,6 +124,29 @@ BLOCKS = [
         _SAMPLES,
         {"amplifier": None},
         {"amplifier": signals.AMPLIFIERS["saleh"]},
+    ),
+    Entry(
+        "canceller_vcvc",
+        {"layout": declip.comb_layout(GRID, QAM)},
+        _ClippedSymbols(1, 48),
+        _CARRIERS,
+        {
+            "layout": None,
+            "amplifier": "guess",
+            "method": "fast",
+            "iterations": -1,
+            "model_fft_len": 47,
+            "second_input": "taps",
+            "llr_len": 183,
+            "report_interval": -5,
+        },
+        {
+            "iterations": 0,
+            "amplifier": LIMITER,
+            "method": "none",
+            "layout": declip.comb_layout(GRID, declip.qam(4)),
+        },
+        learns=True,
     ),
     Entry(
         "clip_filter_vcvc",

@@ -61,6 +61,8 @@ def wait_for_values():
 gr.top_block.connect, gr.top_block.msg_connect = connect_and_tap, connect_and_store
 settings = [setting.split("=", 1) for setting in sys.argv[3:]]
 parameters = {name[2:]: ast.literal_eval(value) for name, value in settings if name[0] == "-"}
+# GRC writes the Python blocks of an example beside its script.
+sys.path.insert(0, str(script.parent))
 graph = runpy.run_path(str(script))[script.stem](**parameters)
 graph.resize(1100, 640)
 graph.show()
