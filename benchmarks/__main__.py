@@ -6,11 +6,12 @@ import sys
 
 from gnuradio import declip, gr
 
-from . import memory, mimo, oam, ofdm, radio, receivers, simulator
+from . import canceller, memory, mimo, oam, ofdm, radio, receivers, simulator
 from .harness import Benchmark, processor
 
 BENCHMARKS: dict[str, Benchmark] = {
     "cnc": ofdm.cnc,
+    "canceller": canceller.canceller,
     "threads": ofdm.threads,
     "amplifier": ofdm.amplifier,
     "growth": ofdm.growth,
