@@ -106,6 +106,7 @@ add_library(gnuradio-declip SHARED
     kernel/packets/tracking/symbol_demodulator.cc
     kernel/receivers/adaptive/adaptive_loop.cc
     kernel/receivers/adaptive/constellation_pool.cc
+    kernel/receivers/adaptive/copied_distortion.cc
     kernel/receivers/adaptive/curve_fit.cc
     kernel/receivers/adaptive/drive_fit.cc
     kernel/receivers/adaptive/element_weights.cc

@@ -109,6 +109,23 @@ def test_the_distortion_that_a_preamble_left_in_the_taps_is_removed(rng):
     assert link.evm_db(output, 140) < -29.5
 
 
+@pytest.mark.parametrize("layout", [WIDE, NARROW], ids=["wide", "narrow"])
+@pytest.mark.parametrize("interpolates", [True, False])
+def test_an_equaliser_may_divide_each_symbol_by_its_own_pilots(layout, interpolates, rng):
+    """The bound is that same equaliser behind a linear amplifier, with the pilots' noise in it."""
+    link, carriers = Link(rng, layout, limiter(3), 30_000 // len(layout.grid)), layout.grid.carriers
+
+    def equalise(received):
+        for symbol, sent, kinds in zip(received, link.sent, link.kinds, strict=True):
+            pilots = np.flatnonzero(kinds < 0)
+            taps = np.interp(carriers, np.take(carriers, pilots), symbol[pilots] / sent[pilots])
+            yield symbol / np.where(interpolates | (kinds < 0), taps, 1)
+
+    bound_db = link.evm_db(np.array([*equalise(link.sent + link.noise * 10 ** (-32 / 20))]))
+    output, _ = cancel(layout, np.array([*equalise(link.received(32))]))
+    assert link.evm_db(output, len(output) // 2) < bound_db + 1
+
+
 @pytest.mark.parametrize("method", ["cnc", "ep"])
 def test_pilots_and_guard_bands_that_are_not_equalised_pass_as_they_are(method, rng):
     """GNU Radio's own equalisers leave them at the scale of the DFT's output."""

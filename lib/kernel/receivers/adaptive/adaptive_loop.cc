@@ -46,6 +46,7 @@ adaptive_loop::adaptive_loop(const frame_canceller_settings& settings)
       d_meter(d_pool, d_weights.weights(), d_carriers),
       d_tally(d_pool),
       d_gains(d_carriers),
+      d_copied(settings.layout->grid()),
       d_input(d_carriers),
       d_corrected(d_carriers),
       d_estimate(d_carriers),
@@ -125,7 +126,7 @@ bool adaptive_loop::receive_steadily(const frame_row& row)
 {
     if (row.groups.empty() || ++d_calm_symbols < calm_symbols ||
         d_calm_symbols % steady_period < 2 || !d_learner->is_resting() || d_gains.is_moving() ||
-        !main_history(row).is_steady())
+        d_copied.is_present() || !main_history(row).is_steady())
         return false;
     if (d_ignores_elements)
         screen_other_elements(row);
@@ -157,6 +158,8 @@ bool adaptive_loop::receive(const frame_row& row)
     const simd::lock_sums& output = result.lock.groups[row.largest].sums;
     if (result.has_jumped && has_other_constellation(row, result))
         result = cancel(row, known, false);
+    if (result.weights.has_absorbed_pilots)
+        cancel_copies(row, known, result);
 
     const bool is_changed = judge(row, before, result);
     d_tally.add(before, is_changed ? result.lock : before);
@@ -213,15 +216,11 @@ adaptive_loop::cancel(const frame_row& row, const simd::lock_sums& known, bool m
         harmless_shift * harmless_shift * main.radius_squared() / main.decisions().mean_power();
     simd::buffer* const first_step = main_history(row).trusts_gains() ? nullptr : &d_first_step;
     attempt result{ d_gains.common(), false, {}, {} };
-    const auto measure = [&] {
-        result.lock = d_meter.decide(row, d_estimate);
-        result.weights = weigh_evidence(row, d_estimate, result.lock, known, d_meter, d_histories);
-    };
     for (int pass = 1;; ++pass) {
         d_gains.remove(d_input, result.gain, d_corrected);
         d_iterations_run +=
             d_receiver->cancel(layout, d_corrected, d_weights, d_estimate, first_step);
-        measure();
+        measure(row, known, result);
         const gr_complex error = result.weights.gain_error;
         if (!may_jump)
             result.weights.gain_error = 0;
@@ -237,10 +236,35 @@ adaptive_loop::cancel(const frame_row& row, const simd::lock_sums& known, bool m
             if (first_step)
                 simd::add_scaled(d_corrected, change, d_first_step, d_carriers);
             simd::scale(d_corrected, 1.0f + change, d_corrected, d_carriers);
-            measure();
+            measure(row, known, result);
             return result;
         }
     }
+}
+
+void adaptive_loop::measure(const frame_row& row, const simd::lock_sums& known, attempt& result)
+{
+    result.lock = d_meter.decide(row, d_estimate);
+    result.weights = weigh_evidence(row, d_estimate, result.lock, known, d_meter, d_histories);
+}
+
+//! Cancels again if the equaliser has copied the pilots' distortion. Each pass predicts it better.
+void adaptive_loop::cancel_copies(const frame_row& row,
+                                  const simd::lock_sums& known,
+                                  attempt& result)
+{
+    d_copied.predict(row, d_corrected, d_estimate);
+    for (int pass = 0; pass < most_passes && d_copied.is_present(); ++pass) {
+        // A gain of the symbol's own would only have been a part of the copies.
+        result = { d_gains.common(), false, {}, {} };
+        d_gains.remove(d_input, result.gain, d_corrected);
+        d_copied.undo(d_corrected);
+        d_iterations_run += d_receiver->cancel(
+            d_pool.describe(row), d_corrected, d_weights, d_estimate, &d_first_step);
+        measure(row, known, result);
+        d_copied.predict(row, d_corrected, d_estimate);
+    }
+    d_copied.learn(d_meter, result.lock.groups[row.largest].sums, result.weights.main_lock);
 }
 
 //! Whether a symbol's own gain has only moved the points of another constellation onto the

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernel/receivers/adaptive/copied_distortion.h"
 #include "kernel/receivers/adaptive/evm_tally.h"
 #include "kernel/receivers/adaptive/residual_gains.h"
 #include "kernel/receivers/adaptive/soft_bits.h"
@@ -58,6 +59,8 @@ private:
     simd::lock_sums screen_other_elements(const frame_row& row);
     bool receive_known(const frame_row& row, const simd::lock_sums& known);
     attempt cancel(const frame_row& row, const simd::lock_sums& known, bool may_jump);
+    void cancel_copies(const frame_row& row, const simd::lock_sums& known, attempt& result);
+    void measure(const frame_row& row, const simd::lock_sums& known, attempt& result);
     bool has_other_constellation(const frame_row& row, const attempt& result);
     bool judge(const frame_row& row, const symbol_lock& before, const attempt& result);
     void learn(const frame_row& row, const attempt& result);
@@ -75,6 +78,7 @@ private:
     lock_meter d_meter;
     evm_tally d_tally;
     residual_gains d_gains;
+    copied_distortion d_copied;
     double d_frame_power = 0; //!< The mean power for which the learner was made.
     std::unique_ptr<model_learner> d_learner;
     std::unique_ptr<symbol_receiver> d_receiver;

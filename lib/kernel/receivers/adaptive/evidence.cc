@@ -55,8 +55,9 @@ evidence weigh_evidence(const frame_row& row,
     const simd::lock_sums& main = lock.groups[row.largest].sums;
     found.main_lock = found.data[row.largest].precision > 0 ? found.data[row.largest].lock : 0;
     const float data_error = main.error / main.count;
-    if (found.main_lock < good_lock &&
-        known_at_input.error > absorbed_share * data_error * known_at_input.count) {
+    found.has_absorbed_pilots =
+        known_at_input.error < absorbed_share * data_error * known_at_input.count;
+    if (found.main_lock < good_lock && known_at_input.count > 0 && !found.has_absorbed_pilots) {
         const simd::lock_sums known = meter.measure_known(row, values);
         const float unexplained = known.error - std::norm(known.correlation) / known.power;
         if (unexplained < useless_share * known.power)

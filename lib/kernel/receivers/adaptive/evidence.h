@@ -22,7 +22,8 @@ struct evidence {
 
     std::array<weight, symbol_layout::max_groups> data;
     float known_precision = 0;
-    float main_lock = 0; //!< The lock of the largest group of data.
+    bool has_absorbed_pilots = false; //!< Whether the equaliser has left them almost no error.
+    float main_lock = 0;              //!< The lock of the largest group of data.
 
     gr_complex gain_error = 0; //!< The least-squares d in values = (1 + d) points.
     float gain_precision = 0;  //!< One over its variance.
