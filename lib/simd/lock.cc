@@ -25,12 +25,12 @@ lock_sums measure_lock(const_planar values,
                        size_t n)
 {
     const vec zero = hn::Zero(df), one = splat(1.0f);
-    vec count = zero, slope = zero, score_power = zero, error = zero, power = zero;
+    vec count = zero, slope = zero, score_power = zero, error = zero, power = zero, level = zero;
     cvec correlation{ zero, zero };
     for (size_t i = 0; i < n; i += lanes) {
         const auto is_selected = hn::LoadU(df, elements.kinds + i) == splat(elements.kind);
         const vec weight = hn::IfThenElseZero(is_selected, hn::LoadU(df, elements.weights + i));
-        const cvec s = load(points + i), e = sub(load(values + i), s);
+        const cvec s = load(points + i), z = load(values + i), e = sub(z, s);
         const vec e2 = norm(e), s2 = norm(s), t = e2 * splat(bounds.inverse_radius_squared);
         const vec near_weight = hn::IfThenElseZero(t < one, weight);
         const vec taper = one - hn::Min(t, one), weighted_taper = near_weight * taper;
@@ -41,6 +41,7 @@ lock_sums measure_lock(const_planar values,
         score_power = hn::MulAdd(weighted_taper * taper, e2, score_power);
         error = hn::MulAdd(weight, hn::Min(e2, splat(bounds.most_error)), error);
         power = hn::MulAdd(weight, s2, power);
+        level = hn::MulAdd(weight, hn::Min(norm(z), splat(6 * bounds.most_error)), level);
         correlation = add(correlation, mul_conjugate(score, s));
         if (decided.re) {
             store(select(is_selected, s, load(decided + i)), decided + i);
@@ -48,7 +49,8 @@ lock_sums measure_lock(const_planar values,
         }
     }
     return { total(count), total(slope), total(score_power),
-             total(error), total(power), { total(correlation.re), total(correlation.im) } };
+             total(error), total(power), { total(correlation.re), total(correlation.im) },
+             total(level) };
 }
 
 lag_sums follow_gains(

@@ -22,6 +22,7 @@ struct lock_sums {
     float error = 0;            //!< Of |e|^2.
     float power = 0;            //!< Of |s|^2.
     gr_complex correlation = 0; //!< Of psi conj(s).
+    float value_power = 0;      //!< Of |z|^2, each at most 6 times error_bounds::most_error.
 };
 
 //! The elements that a sum covers: those whose entry in `kinds` is `kind`, each with its weight.

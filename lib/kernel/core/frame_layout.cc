@@ -62,14 +62,15 @@ frame_layout::frame_layout(carrier_grid grid,
         powers.push_back(kernel::slicer(points).mean_power());
     std::vector<kernel::frame_row> rows;
     for (size_t symbol = 0; symbol < symbols(); ++symbol) {
-        const kernel::frame_row& row = rows.emplace_back(*this, symbol);
+        kernel::frame_row& row = rows.emplace_back(*this, symbol);
         size_t bits = 0;
         for (const auto& [constellation, positions] : row.groups) {
             bits += positions.size() * kernel::label_bits(d_constellations[constellation].size());
-            d_mean_power += positions.size() * powers[constellation] / d_kinds.size();
+            row.power += positions.size() * powers[constellation] / d_grid.size();
         }
         for (const gr_complexd value : row.known_values)
-            d_mean_power += std::norm(value) / d_kinds.size();
+            row.power += std::norm(value) / d_grid.size();
+        d_mean_power += row.power / symbols();
         d_bits.push_back(bits);
     }
     if (max_bits() == 0)

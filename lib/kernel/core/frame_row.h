@@ -28,11 +28,21 @@ struct frame_row {
         return (*layout.d_rows)[symbol];
     }
 
+    //! The mean of the rows' powers, each weighted by itself. That is where the distortion arises.
+    static double loud_power(const frame_layout& layout)
+    {
+        double squares = 0;
+        for (const frame_row& row : *layout.d_rows)
+            squares += row.power * row.power;
+        return squares / (layout.mean_power() * layout.symbols());
+    }
+
     std::vector<group> groups; //!< In the order of their constellations. None is without elements.
     size_t largest = 0;        //!< The index of the group with the most elements.
     std::vector<size_t> known_positions;
     std::vector<gr_complex> known_values;
     std::vector<size_t> empty_positions;
+    double power = 0; //!< The mean power of an element, counting the empty ones.
 
     // The vector code takes whole rows, in the grid's order.
     simd::reals kinds;

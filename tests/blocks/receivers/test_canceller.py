@@ -173,3 +173,12 @@ def test_an_odd_value_spoils_no_other_symbol(value, extent, rng):
     output = flow.run(declip.canceller_vcvc(LAYOUT), received).items
     assert np.isfinite(np.delete(output, [3, 30], 0)).all()
     assert link.evm_db(output, 31) < -31
+
+
+def test_a_symbol_with_nothing_but_a_tone_in_its_guard_band_spoils_no_other(rng):
+    layout = half_loaded()
+    link, block = Link(rng, layout, limiter(5), 90), declip.canceller_vcvc(half_loaded())
+    received = link.received(42)
+    received[20] = 100 * (np.arange(150) == 120)
+    assert link.evm_db(flow.run(block, received).items, 40) < -40
+    assert block.report()["cancelling"]

@@ -31,7 +31,7 @@ def test_other_frames_come_within_a_decibel_of_the_noise(layout, amplifier, snr_
     assert link.evm_db(output, 40) < 1 - snr_db < link.evm_db(link.received(snr_db)) - 6
 
 
-@pytest.mark.parametrize(("oversampling", "fft_len"), [(1, 64), (2, 128), (8, 256)])
+@pytest.mark.parametrize(("oversampling", "fft_len"), [(1, 64), (2, 128), (4, 256)])
 def test_it_tells_a_digital_clipper_from_an_analogue_one(oversampling, fft_len, rng):
     link = Link(rng, NARROW, limiter(3), 200, oversampling=oversampling)
     output, canceller = cancel(NARROW, link.received(38))
@@ -149,6 +149,38 @@ def test_it_follows_an_amplifier_that_drifts_steps_and_turns_linear(rng):
         if step == 31:
             assert canceller.report()["ibo_db"] == pytest.approx(1, abs=0.4)
     assert (canceller.report()["state"], canceller.amplifier()) == ("nothing_to_cancel", None)
+
+
+@pytest.mark.parametrize("amplifier", ["learn", declip.soft_limiter(3)])
+def test_a_few_loud_symbols_among_quiet_ones_are_cancelled(amplifier, rng):
+    """Ten symbols of 14 have pilots alone, so the other four are 1 dB above saturation."""
+    kinds, known = WIDE.kinds, WIDE.known
+    kinds[4:] = -1
+    layout = declip.frame_layout(WIDE.grid, WIDE.constellations, kinds, known)
+    link = Link(rng, layout, limiter(3), 140)
+    output, _ = cancel(layout, link.received(32), amplifier=amplifier)
+    assert link.evm_db(output, 70) < -30 < -14 < link.evm_db(link.received(32))
+
+
+def test_symbols_of_padding_do_not_stop_the_others(rng):
+    link = Link(rng, WIDE, limiter(3), 70)
+    padding = declip.frame_layout(WIDE.grid, [[1 + 1j, 1.001 + 1j]], np.zeros(600))
+    received, is_padding = link.received(32), np.arange(70) % 14 > 8
+    received[is_padding] = Link(rng, padding, limiter(3), 25).amplified
+    link.kinds[is_padding] = -1
+    assert link.evm_db(cancel(WIDE, received)[0], 28) < -31.3
+
+
+def test_pilots_give_a_symbol_a_phase_of_its_own(rng):
+    link = Link(rng, NARROW, limiter(3), 420)
+    turn = np.exp(1j * np.radians(rng.uniform(-10, 10, (420, 1))))
+    assert link.evm_db(cancel(NARROW, link.received(32) * turn)[0], 56) < -29
+
+
+def test_the_report_soon_forgets_a_gap(rng):
+    received = Link(rng, NARROW, limiter(3), 280).received(32)
+    received[100:120] = 1e6 * signals.noise(rng, (20, 52))
+    assert cancel(NARROW, received)[1].report()["evm_after_db"] == pytest.approx(-31.8, abs=1)
 
 
 def test_the_model_outlasts_noise_between_bursts(rng):

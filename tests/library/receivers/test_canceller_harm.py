@@ -52,7 +52,9 @@ def test_a_low_snr_or_a_wrong_model_does_no_harm(size, symbols, is_plain, rng):
 @every_frame
 def test_a_wrong_constellation_does_no_harm(size, symbols, is_plain, rng):
     layouts = {name: frames.layout(*size, each, is_plain) for name, each in CONSTELLATIONS.items()}
-    for (sent, layout), amplifier in itertools.product(layouts.items(), (linear, limiter(6))):
+    for (sent, layout), amplifier in itertools.product(
+        layouts.items(), (linear, limiter(3), limiter(6))
+    ):
         link = Link(rng, layout, amplifier, symbols, oversampling=2)
         for said in layouts.keys() - {sent}:
             assert harm_db(link, 38, layouts[said]) < 0.2, (sent, said)
@@ -76,6 +78,16 @@ def test_wrong_pilots_or_carriers_do_no_harm(order, rng):
         link = Link(rng, layout, amplifier, 42, oversampling=2)
         for name, said in wrong.items():
             assert harm_db(link, 32, said) < 0.2, name
+
+
+@pytest.mark.parametrize("boost_db", [-1, 0.2, 0.5, 6])
+@pytest.mark.parametrize("order", [4, 64])
+def test_data_with_a_boost_that_the_layout_lacks_is_left_at_it(order, boost_db, rng):
+    said = frames.layout(constellation=order)
+    points = [each * 10 ** (boost_db / 20) for each in said.constellations]
+    sent = declip.frame_layout(said.grid, points, said.kinds, said.known)
+    for amplifier in (linear, limiter(3)):
+        assert harm_db(Link(rng, sent, amplifier, 42, oversampling=2), 32, said) < 0.2
 
 
 def test_the_state_names_the_cause(rng):

@@ -22,7 +22,7 @@ struct frame_canceller_settings {
     std::optional<int> iterations = std::nullopt;
     /*!
      * Samples a symbol at the amplifier. By default the best fit is chosen among the grid's
-     * fft_len, twice that, and three or more times the band's width. A model with memory runs at
+     * fft_len, twice that, and lengths for an analogue amplifier. A model with memory runs at
      * the grid's fft_len.
      */
     std::optional<int> model_fft_len = std::nullopt;
@@ -36,7 +36,8 @@ struct frame_canceller_report {
      * - "gain_only": only errors of gain and phase are being removed.
      * - "nothing_to_cancel": the data lies on its points, and cancelling would not improve it.
      * - "no_lock": the data does not lie on its points. The SNR is low or the layout is wrong.
-     * - "layout_mismatch": the data is not clean, and the known elements are not the layout's.
+     * - "layout_mismatch": the data's level is wrong, or it is not clean and the known elements are
+     * not the layout's.
      * - "starting": too few elements have been seen.
      */
     std::string state;
@@ -123,7 +124,7 @@ public:
      *
      * What has been learned is kept, and nothing is allocated, with two exceptions. A constellation
      * that no earlier layout had needs new receivers. And a learned amplifier is learned again if
-     * the frame has over 1.5 times the mean power that it was learned for.
+     * the frame's loud symbols have over 1.5 times the power that it was learned for.
      *
      * \throws std::invalid_argument if check_layout() does.
      */

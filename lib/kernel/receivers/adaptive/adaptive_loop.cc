@@ -4,6 +4,8 @@
 #include "require.h"
 #include "simd/statistics.h"
 
+#include <utility>
+
 namespace gr::declip::kernel {
 namespace {
 
@@ -20,6 +22,8 @@ constexpr float searching_lock = 0.15f;
 //! The gains and the distortion together may change a symbol by this share of its power (-8 dB),
 //! which is about the distortion in band behind a limiter that keeps only the phase.
 constexpr float most_correction = 0.16f;
+//! Data is passed on if its power is outside these shares of the constellation's (-5 and 4 dB).
+constexpr double lowest_level = 0.3, highest_level = 2.5;
 //! Empty elements with more than this share of the frame's power have not been equalised.
 constexpr float unequalised_share = 0.2f;
 //! Above this lock nearly all decisions are right.
@@ -57,16 +61,18 @@ adaptive_loop::adaptive_loop(const frame_canceller_settings& settings)
 
 void adaptive_loop::select(const frame_layout& layout)
 {
+    const double loud_power = frame_row::loud_power(layout);
     const bool needs_learner =
-        !d_learner || (!d_given && layout.mean_power() > most_power_growth * d_frame_power);
+        !d_learner || (!d_given && loud_power > most_power_growth * d_loud_power);
     const bool is_ready = !needs_learner && d_pool.holds(layout);
     d_pool.select(layout);
     if (is_ready)
         return;
     if (needs_learner) {
         d_frame_power = layout.mean_power();
-        d_learner =
-            std::make_unique<model_learner>(layout.grid(), d_given, d_model_fft_len, d_frame_power);
+        d_loud_power = loud_power;
+        d_learner = std::make_unique<model_learner>(
+            layout.grid(), d_given, d_model_fft_len, d_frame_power, loud_power);
     }
     d_receiver = std::make_unique<symbol_receiver>(
         d_kind, d_iterations, d_pool.points(), *d_learner, !d_given, d_frame_power);
@@ -88,6 +94,17 @@ void adaptive_loop::start_frame(bool is_expected)
 lock_history& adaptive_loop::main_history(const frame_row& row)
 {
     return d_histories[d_pool.index_of(row.groups[row.largest])];
+}
+
+const judged_constellation& adaptive_loop::main_points(const frame_row& row) const
+{
+    return d_pool[d_pool.index_of(row.groups[row.largest])];
+}
+
+//! The symbol stands for the steady ones before it too.
+void adaptive_loop::tally(const symbol_lock& input, const symbol_lock& output)
+{
+    d_tally.add(input, output, 1 + std::exchange(d_steady_symbols, 0));
 }
 
 void adaptive_loop::process(const frame_row& row,
@@ -132,17 +149,19 @@ bool adaptive_loop::receive_steadily(const frame_row& row)
         screen_other_elements(row);
     d_gains.remove(d_input, d_gains.common(), d_corrected);
     d_iterations_run +=
-        d_receiver->cancel(d_pool.describe(row), d_corrected, d_weights, d_estimate);
+        d_receiver->cancel(d_pool.describe(row), row.power, d_corrected, d_weights, d_estimate);
     const simd::lock_sums sums = d_meter.measure_largest(row, d_estimate);
     // This is evidence::shows_gain_error() for one group, in which the lock cancels out.
     const bool is_usual = std::norm(sums.correlation) * sums.count <
                               steady_gain_variances * sums.score_power * sums.power &&
                           !main_history(row).is_surprising(sums);
-    if (is_usual)
-        d_learner->wants_symbol();
-    else
-        d_calm_symbols = 0;
-    return is_usual;
+    if (!is_usual) {
+        d_calm_symbols = d_steady_symbols = 0;
+        return false;
+    }
+    d_learner->rest();
+    ++d_steady_symbols;
+    return true;
 }
 
 //! Takes the symbol in d_input, and returns whether d_estimate is to be given out in its place.
@@ -154,6 +173,16 @@ bool adaptive_loop::receive(const frame_row& row)
     if (!(input.count > 0))
         return receive_known(row, known);
 
+    // Padding that is not scrambled makes one huge peak, and next to nothing of it gets through.
+    const double level =
+        input.value_power / (input.count * main_points(row).decisions().mean_power());
+    const bool has_odd_level = level < lowest_level || level > highest_level;
+    d_odd_levels += 0.1f * (has_odd_level + 1e-9f - d_odd_levels);
+    if (has_odd_level) {
+        tally(before, before);
+        return false;
+    }
+
     attempt result = cancel(row, known, true);
     const simd::lock_sums& output = result.lock.groups[row.largest].sums;
     if (result.has_jumped && has_other_constellation(row, result))
@@ -161,9 +190,11 @@ bool adaptive_loop::receive(const frame_row& row)
     if (result.weights.has_absorbed_pilots)
         cancel_copies(row, known, result);
 
-    const bool is_changed = judge(row, before, result);
-    d_tally.add(before, is_changed ? result.lock : before);
-    if (is_changed && main_history(row).removes_distortion())
+    const bool is_changed = judge(row, known, before, result);
+    tally(before, is_changed ? result.lock : before);
+    if (!is_changed)
+        d_calm_symbols = 0;
+    else if (main_history(row).removes_distortion())
         d_learner->confirm();
     // A model that drives the estimates far from every point can find a lock of its own making.
     // Such a symbol teaches nothing, and enough of them start the learner afresh.
@@ -202,7 +233,7 @@ bool adaptive_loop::receive_known(const frame_row& row, const simd::lock_sums& k
         return false;
     d_gains.remove(d_input, d_gains.common(), d_corrected);
     d_iterations_run +=
-        d_receiver->cancel(d_pool.describe(row), d_corrected, d_weights, d_estimate);
+        d_receiver->cancel(d_pool.describe(row), row.power, d_corrected, d_weights, d_estimate);
     return d_meter.measure_known(row, d_estimate).error < known.error;
 }
 
@@ -211,7 +242,7 @@ adaptive_loop::attempt
 adaptive_loop::cancel(const frame_row& row, const simd::lock_sums& known, bool may_jump)
 {
     const symbol_layout layout = d_pool.describe(row);
-    const judged_constellation& main = d_pool[d_pool.index_of(row.groups[row.largest])];
+    const judged_constellation& main = main_points(row);
     const float harmless =
         harmless_shift * harmless_shift * main.radius_squared() / main.decisions().mean_power();
     simd::buffer* const first_step = main_history(row).trusts_gains() ? nullptr : &d_first_step;
@@ -219,7 +250,7 @@ adaptive_loop::cancel(const frame_row& row, const simd::lock_sums& known, bool m
     for (int pass = 1;; ++pass) {
         d_gains.remove(d_input, result.gain, d_corrected);
         d_iterations_run +=
-            d_receiver->cancel(layout, d_corrected, d_weights, d_estimate, first_step);
+            d_receiver->cancel(layout, row.power, d_corrected, d_weights, d_estimate, first_step);
         measure(row, known, result);
         const gr_complex error = result.weights.gain_error;
         if (!may_jump)
@@ -260,15 +291,14 @@ void adaptive_loop::cancel_copies(const frame_row& row,
         d_gains.remove(d_input, result.gain, d_corrected);
         d_copied.undo(d_corrected);
         d_iterations_run += d_receiver->cancel(
-            d_pool.describe(row), d_corrected, d_weights, d_estimate, &d_first_step);
+            d_pool.describe(row), row.power, d_corrected, d_weights, d_estimate, &d_first_step);
         measure(row, known, result);
         d_copied.predict(row, d_corrected, d_estimate);
     }
     d_copied.learn(d_meter, result.lock.groups[row.largest].sums, result.weights.main_lock);
 }
 
-//! Whether a symbol's own gain has only moved the points of another constellation onto the
-//! layout's.
+//! Whether a symbol's own gain has only moved another constellation onto the layout's points.
 bool adaptive_loop::has_other_constellation(const frame_row& row, const attempt& result)
 {
     lock_history& history = main_history(row);
@@ -280,12 +310,15 @@ bool adaptive_loop::has_other_constellation(const frame_row& row, const attempt&
 }
 
 //! The constellation with the most elements decides for the whole symbol.
-bool adaptive_loop::judge(const frame_row& row, const symbol_lock& before, const attempt& result)
+bool adaptive_loop::judge(const frame_row& row,
+                          const simd::lock_sums& known,
+                          const symbol_lock& before,
+                          const attempt& result)
 {
     const symbol_lock& after = result.lock;
     const simd::correlation_sums removed = simd::compare(d_estimate, d_corrected, d_carriers);
     const simd::correlation_sums scaled = simd::compare(d_corrected, d_input, d_carriers);
-    if (!std::isfinite(removed.error))
+    if (!std::isfinite(removed.error) || !(std::min(removed.power, scaled.power) > 1e-20f))
         return false;
     lock_history& history = main_history(row);
     const float estimate_power = removed.error - removed.power + 2 * removed.correlation.real();
@@ -314,7 +347,11 @@ bool adaptive_loop::judge(const frame_row& row, const symbol_lock& before, const
     for (size_t i = 0; i < after.size; ++i)
         d_histories[after.groups[i].constellation].add(before.groups[i].sums, after.groups[i].sums);
     history.usage().add(d_meter.indices(), row.groups[row.largest].positions, is_surprising);
-    const float most = most_correction + d_gains.followed_change(result.gain);
+    if (!result.weights.has_absorbed_pilots && known.count > 0)
+        history.add_known(known, d_meter.measure_known(row, d_estimate));
+    const float expected =
+        history.trusts_gains() ? std::norm(1.0f / d_receiver->row_gain() - 1.0f) : 0;
+    const float most = most_correction + d_gains.followed_change(result.gain) + 2 * expected;
     return history.judge(present) && scaled.error + removed.error < most * scaled.power;
 }
 
@@ -327,8 +364,8 @@ void adaptive_loop::learn(const frame_row& row, const attempt& result)
         d_gains.confirm(gain);
     d_gains.set_clean(found.main_lock > good_lock && main_history(row).trusts_gains());
     d_gains.follow_carriers(d_meter, result.lock.groups[row.largest].sums, found.main_lock);
-    if (!d_learner->wants_symbol())
-        return;
+    if (d_learner->is_resting())
+        return d_learner->rest();
     d_learner->learn(row, d_corrected, found, d_weights.weights(), d_meter);
     if (found.main_lock < searching_lock && found.known_precision == 0)
         search_gain(row, found.main_lock);
@@ -352,13 +389,14 @@ frame_canceller_report adaptive_loop::report(double frame_power) const
 {
     const lock_history& history = d_histories[d_tally.main_constellation()];
     frame_canceller_report out;
-    out.state = history.removes_distortion()      ? "cancelling"
-                : history.is_better()             ? "gain_only"
-                : !history.has_enough()           ? "starting"
-                : history.trusts_gains()          ? "nothing_to_cancel"
-                : d_mismatches > mismatched_share ? "layout_mismatch"
-                : is_locked(history.after())      ? "nothing_to_cancel"
-                                                  : "no_lock";
+    out.state = d_odd_levels > 1 - mismatched_share ? "layout_mismatch"
+                : history.removes_distortion()      ? "cancelling"
+                : history.is_better()               ? "gain_only"
+                : !history.has_enough()             ? "starting"
+                : history.trusts_gains()            ? "nothing_to_cancel"
+                : d_mismatches > mismatched_share   ? "layout_mismatch"
+                : is_locked(history.after())        ? "nothing_to_cancel"
+                                                    : "no_lock";
     out.cancelling = out.state == "cancelling";
     out.evm_before_db = 10 * std::log10(d_tally.input_error());
     out.evm_after_db = 10 * std::log10(d_tally.output_error());

@@ -62,9 +62,14 @@ private:
     void cancel_copies(const frame_row& row, const simd::lock_sums& known, attempt& result);
     void measure(const frame_row& row, const simd::lock_sums& known, attempt& result);
     bool has_other_constellation(const frame_row& row, const attempt& result);
-    bool judge(const frame_row& row, const symbol_lock& before, const attempt& result);
+    bool judge(const frame_row& row,
+               const simd::lock_sums& known,
+               const symbol_lock& before,
+               const attempt& result);
     void learn(const frame_row& row, const attempt& result);
     void search_gain(const frame_row& row, float lock_to_beat);
+    void tally(const symbol_lock& input, const symbol_lock& output);
+    const judged_constellation& main_points(const frame_row& row) const;
     lock_history& main_history(const frame_row& row);
 
     const receiver_kind& d_kind;
@@ -80,6 +85,7 @@ private:
     residual_gains d_gains;
     copied_distortion d_copied;
     double d_frame_power = 0; //!< The mean power for which the learner was made.
+    double d_loud_power = 0;  //!< And the frame_row::loud_power().
     std::unique_ptr<model_learner> d_learner;
     std::unique_ptr<symbol_receiver> d_receiver;
     std::unique_ptr<soft_bits> d_bits;
@@ -88,8 +94,10 @@ private:
     std::vector<gain_search> d_searches;
 
     simd::buffer d_input, d_corrected, d_estimate;
-    simd::buffer d_first_step; //!< The estimate after one iteration, while the gains are doubted.
-    float d_mismatches = 0;    //!< The share of recent symbols whose known elements were wrong.
+    simd::buffer d_first_step;   //!< The estimate after one iteration, while the gains are doubted.
+    float d_mismatches = 0;      //!< The share of recent symbols whose known elements were wrong.
+    float d_odd_levels = 0;      //!< The share whose data was far too strong or too weak.
+    size_t d_steady_symbols = 0; //!< Since the last one that went through the whole loop.
     bool d_ignores_elements = false; //!< Whether screen_other_elements() has lately found any.
     size_t d_calm_symbols = 0;       //!< Since the last one that was not as usual.
     uint64_t d_symbols = 0, d_changed_symbols = 0, d_iterations_run = 0;

@@ -29,13 +29,15 @@ constexpr double chance_distance = 30;
 class curve_fit final : public model_fit
 {
 public:
-    curve_fit(double frame_power, fit_sizes sizes)
-        : d_rms(std::sqrt(frame_power)),
+    curve_fit(double frame_power, double loud_power, fit_sizes sizes)
+        : d_rms(std::sqrt(loud_power)),
           d_fit(slope_deviation, sizes.buffer_len),
           d_limited(sizes.samples)
     {
         for (size_t i = 0; i < levels.size(); ++i)
-            d_gains[i] = memoryless_gain(soft_limiter(20 * std::log10(levels[i])), 1).real();
+            d_gains[i] =
+                memoryless_gain(soft_limiter(20 * std::log10(levels[i])), frame_power / loud_power)
+                    .real();
         restart(0);
     }
 
@@ -77,7 +79,8 @@ public:
     finding found(double frame_power) const override
     {
         const double rms = std::sqrt(frame_power);
-        return { d_curve.to_table(d_rms / rms), measure_back_off_db(*d_model, rms), NAN };
+        const double ibo_db = measure_back_off_db(*d_model, d_rms) + 20 * std::log10(d_rms / rms);
+        return { d_curve.to_table(d_rms / rms), ibo_db, NAN };
     }
 
 private:
@@ -146,9 +149,9 @@ private:
 
 } // namespace
 
-std::unique_ptr<model_fit> make_curve_fit(double frame_power, fit_sizes sizes)
+std::unique_ptr<model_fit> make_curve_fit(double frame_power, double loud_power, fit_sizes sizes)
 {
-    return std::make_unique<curve_fit>(frame_power, sizes);
+    return std::make_unique<curve_fit>(frame_power, loud_power, sizes);
 }
 
 double measure_back_off_db(const amplifier& model, double rms)

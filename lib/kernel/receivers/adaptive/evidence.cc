@@ -19,7 +19,10 @@ evidence::weight weigh_data(const simd::lock_sums& own, const simd::lock_sums& r
 {
     if (!(own.count > 0))
         return {};
-    const float borrowed = std::min(borrowed_elements, recent.count);
+    // The recent lock says nothing of a symbol that is three standard deviations below it.
+    const bool is_usual =
+        own.slope > own.count * recent.slope / recent.count - 1.5f * std::sqrt(own.count);
+    const float borrowed = is_usual ? std::min(borrowed_elements, recent.count) : 0;
     const float share = borrowed > 0 ? borrowed / recent.count : 0, count = own.count + borrowed;
     const float measured = std::min((own.slope + share * recent.slope) / count, 1.0f);
     // Chance alone gives some lock, so two standard deviations are taken off.

@@ -14,9 +14,15 @@ public:
     //! Makes room for the constellations that the pool has gained.
     void follow_pool() { d_groups.resize(d_pool.size()); }
 
-    void add(const symbol_lock& input, const symbol_lock& output)
+    //! Adds a symbol that stands for so many `symbols`.
+    void add(const symbol_lock& input, const symbol_lock& output, float symbols)
     {
-        const float kept = 1 - fading_share(input.count());
+        float kept = std::pow(1 - fading_share(input.count()), symbols);
+        // Errors far above the present ones, as from noise before a burst, must not linger.
+        for (const auto& [constellation, now] : output)
+            if (now.error * d_groups[constellation].count <
+                d_groups[constellation].output * now.count / 8)
+                kept /= 2;
         // A constellation that is no longer sent would fade into denormal numbers, which are slow.
         for (sums& each : d_groups)
             each = each.count < 1e-3f
@@ -24,9 +30,9 @@ public:
                        : sums{ kept * each.count, kept * each.input, kept * each.output };
         for (size_t i = 0; i < input.size; ++i) {
             sums& each = d_groups[input.groups[i].constellation];
-            each.count += input.groups[i].sums.count;
-            each.input += input.groups[i].sums.error;
-            each.output += output.groups[i].sums.error;
+            each.count += symbols * input.groups[i].sums.count;
+            each.input += symbols * input.groups[i].sums.error;
+            each.output += symbols * output.groups[i].sums.error;
         }
     }
 

@@ -30,7 +30,8 @@ void accumulate(simd::lock_sums& sums, const simd::lock_sums& more, float share 
              kept * sums.slope + more.slope,
              kept * sums.score_power + more.score_power,
              kept * sums.error + more.error,
-             kept * sums.power + more.power };
+             kept * sums.power + more.power,
+             kept * sums.correlation + more.correlation };
 }
 
 bool improves(const simd::lock_sums& before, const simd::lock_sums& after, double strictness)
@@ -56,11 +57,35 @@ void lock_history::add(const simd::lock_sums& before, const simd::lock_sums& aft
     const float change = d_latest.slope / d_latest.count - d_after.slope / d_after.count;
     if (std::abs(change) > changed_lock + 2 / std::sqrt(d_latest.count)) {
         d_before = d_after = d_gains_only = d_first_step = d_known_gains_only = d_known_after = {};
+        d_pilots_before = d_pilots_after = {};
         d_latest = after;
         d_usage.clear();
     }
     accumulate(d_before, before);
     accumulate(d_after, after);
+}
+
+void lock_history::add_known(const simd::lock_sums& before, const simd::lock_sums& after)
+{
+    // There are few of them, so they fade as if they were ten times as many.
+    accumulate(d_pilots_before, before, fading_share(10 * before.count));
+    accumulate(d_pilots_after, after, fading_share(10 * before.count));
+}
+
+/*!
+ * Whether the known elements come out with a gain that is further from 1 than it went in, by two
+ * standard deviations and by 4% of the data's error. The data then has a boost that the layout
+ * lacks, and the equaliser was right.
+ */
+bool lock_history::do_pilots_object() const
+{
+    const simd::lock_sums &before = d_pilots_before, &after = d_pilots_after;
+    if (!(after.power > 0))
+        return false;
+    const double was = std::norm(before.correlation / before.power);
+    const double is = std::norm(after.correlation / after.power);
+    const double variance = std::max(after.error / after.power - is, 0.0) / after.count;
+    return is > was + 4 * variance + 0.04 * d_after.error / d_after.power;
 }
 
 bool lock_history::judge(const symbol& present)
@@ -86,7 +111,11 @@ bool lock_history::judge(const symbol& present)
         (is_trusted ? improves(d_before, d_after, strictness) : is_distortion_proven(strictness));
 
     d_is_steady = d_is_better && is_trusted && d_distortion * d_after.count > 2 * d_after.error;
-    return d_is_better && (is_trusted || present.gain_change < d_distortion) && !is_vetoed(present);
+    // Without clean decisions, a symbol must be much like the two or more before it.
+    const bool is_typical = share < 0.45f && present.gain_change < d_distortion &&
+                            (present.distortion < 2.5f * d_distortion ||
+                             present.after.slope > clean_lock * present.after.count);
+    return d_is_better && (is_trusted || is_typical) && !is_vetoed(present);
 }
 
 //! The verdict rests on earlier symbols, and this one may be different.
@@ -108,20 +137,27 @@ bool lock_history::is_vetoed(const symbol& present) const
 
 bool lock_history::is_distortion_proven(double strictness) const
 {
+    // Noise and distortion only bring the lock down to zero. Below that, by three standard
+    // deviations, the values lie between the points, as 16-QAM does among those of 64-QAM.
+    if (d_before.slope < -1.5f * std::sqrt(d_before.count))
+        return false;
     const double count = d_known_after.count;
     const improvement known{ count * std::log(d_known_gains_only.error / d_known_after.error),
                              count };
     // The known elements' errors are not bounded as the lock is, and need a wider margin.
+    const bool are_known_better =
+        known.exceeds(strictness * starting_margin, 2 * strictness * starting_deviations) &&
+        d_known_gains_only.error - d_known_after.error > 2 * d_gain_change * count;
     return d_gain_change < tolerated_share * d_distortion &&
-           (known.exceeds(strictness * starting_margin, 2 * strictness * starting_deviations) ||
-            (improves(d_before, d_after, strictness) &&
-             improves(d_gains_only, d_first_step, strictness)));
+           d_pilots_after.error <= d_pilots_before.error &&
+           (are_known_better || (improves(d_before, d_after, strictness) &&
+                                 improves(d_gains_only, d_first_step, strictness)));
 }
 
 bool lock_history::trusts_gains() const
 {
     return d_after.slope > clean_lock * d_after.count && d_usage.is_even() &&
-           !has_odd_power(d_after) && !may_follow_outliers();
+           !has_odd_power(d_after) && !may_follow_outliers() && !do_pilots_object();
 }
 
 //! The decisions' mean power may be off by four standard deviations, and by 2% for wrong ones.
@@ -141,7 +177,8 @@ bool lock_history::is_false_jump(const simd::lock_sums& after, float jump) const
  * Elements that the layout has wrong, such as boosted pilots that it takes for data, pull the gain
  * towards them, and that lowers the mean error a little. Such outliers show in the score: Gaussian
  * errors with the mean t of s leave it about 1 / (1 + 2 s)^2 of their power, and outliers less.
- * Fading has outliers too, so the gains are doubted only if little has been won.
+ * Fading has outliers too, so the gains are doubted only if little has been won, or if they are
+ * large enough (14 degrees) to have turned one ring of another constellation onto the points.
  */
 bool lock_history::may_follow_outliers() const
 {
@@ -149,7 +186,10 @@ bool lock_history::may_follow_outliers() const
     const double usual = 1 / ((1 + 2 * s) * (1 + 2 * s)),
                  kept = d_after.score_power / d_after.error;
     const bool has_outliers = kept < 0.8 * usual || 1 - kept > 2 * (1 - usual) + 0.02;
-    return has_outliers && d_after.count - d_after.slope > 0.7 * (d_before.count - d_before.slope);
+    const bool has_won_little =
+        d_after.count - d_after.slope > 0.7 * (d_before.count - d_before.slope);
+    return (has_outliers && has_won_little) ||
+           (kept < 0.5 * usual && d_gain_change > 0.06 * d_mean_power);
 }
 
 bool lock_history::is_surprising(const simd::lock_sums& after) const

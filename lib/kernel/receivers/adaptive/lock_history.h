@@ -29,6 +29,9 @@ public:
     //! Takes in the constellation's elements of a symbol, at the input and after cancellation.
     void add(const simd::lock_sums& before, const simd::lock_sums& after);
 
+    //! Takes in a symbol's known elements likewise, unless the equaliser has set them itself.
+    void add_known(const simd::lock_sums& before, const simd::lock_sums& after);
+
     //! One symbol in which this constellation has the most elements.
     struct symbol {
         simd::lock_sums before, after;
@@ -72,6 +75,7 @@ private:
     bool is_vetoed(const symbol& present) const;
     bool is_distortion_proven(double strictness) const;
     bool may_follow_outliers() const;
+    bool do_pilots_object() const;
     bool has_odd_power(const simd::lock_sums& sums) const;
 
     double d_mean_power, d_power_variance, d_radius_squared; //!< The constellation's.
@@ -79,6 +83,7 @@ private:
     simd::lock_sums d_latest; //!< After cancellation too, but over far fewer elements.
     //! From the times when the gains were doubted.
     simd::lock_sums d_gains_only, d_first_step, d_known_gains_only, d_known_after;
+    simd::lock_sums d_pilots_before, d_pilots_after; //!< From add_known().
     point_usage d_usage;
     float d_distortion = 0, d_gain_change = 0, d_total_gain = 1; //!< Recent means.
     bool d_is_better = false, d_is_steady = false;

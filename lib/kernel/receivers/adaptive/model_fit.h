@@ -60,8 +60,8 @@ struct fit_sizes {
     size_t samples;
 };
 
-//! Fits a whole memoryless curve, with its AM/PM.
-std::unique_ptr<model_fit> make_curve_fit(double frame_power, fit_sizes sizes);
+//! Fits a whole memoryless curve, with its AM/PM. Its pieces suit symbols of `loud_power`.
+std::unique_ptr<model_fit> make_curve_fit(double frame_power, double loud_power, fit_sizes sizes);
 
 //! Fits only the drive of the amplifier in `given`.
 std::unique_ptr<model_fit>

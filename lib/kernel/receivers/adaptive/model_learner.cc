@@ -43,6 +43,9 @@ model_lengths(const carrier_grid& grid, const amplifier::sptr& given, std::optio
         analogue *= 2;
     if (grid.fft_len() < wanted)
         lengths.push_back(analogue);
+    // A limiter's corner has products of all orders, which show at an SNR above 45 dB.
+    if (2 * lengths.back() <= std::min(2 * analogue, carrier_grid::max_fft_len))
+        lengths.push_back(2 * lengths.back());
     return lengths;
 }
 
@@ -68,7 +71,8 @@ model_learner::length::length(const distortion_settings& settings, size_t buffer
 model_learner::model_learner(const carrier_grid& grid,
                              const amplifier::sptr& given,
                              std::optional<int> fft_len,
-                             double frame_power)
+                             double frame_power,
+                             double loud_power)
     : d_row(grid.size()), d_decided(grid.size()), d_estimate(grid.size()), d_residual(0)
 {
     // The layout says where the pilots are, so the models' grid has none.
@@ -76,12 +80,13 @@ model_learner::model_learner(const carrier_grid& grid,
     const std::vector<int> lengths = model_lengths(plain, given, fft_len);
     const fit_sizes sizes = sizes_for(plain, lengths);
     d_fit = given ? make_drive_fit({ plain, given, { {}, 1, lengths.back() } }, frame_power, sizes)
-                  : make_curve_fit(frame_power, sizes);
+                  : make_curve_fit(frame_power, loud_power, sizes);
     for (const int each : lengths) {
         d_candidates.push_back({ plain, d_fit->model(), { {}, 1, each } });
         d_lengths.emplace_back(d_candidates.back(), sizes.buffer_len);
     }
-    d_chosen = lengths.size() - 1;
+    // The first choice is the shortest length for an analogue amplifier.
+    d_chosen = lengths.size() - std::min<size_t>(lengths.size(), 2);
     d_residual = simd::buffer(sizes.buffer_len);
     d_root_precisions.resize(sizes.buffer_len);
 
@@ -98,14 +103,6 @@ void model_learner::follow_carrier_gains()
         const gr_complex gain = d_gains->get(position);
         d_inverse_gains->set(position, std::norm(gain) > 1e-12f ? 1.0f / gain : 0);
     }
-}
-
-bool model_learner::wants_symbol()
-{
-    if (d_rest == 0)
-        return true;
-    --d_rest;
-    return false;
 }
 
 void model_learner::confirm()
@@ -137,7 +134,7 @@ void model_learner::learn(const frame_row& row,
                           lock_meter& meter)
 {
     d_decided = meter.decided();
-    std::array<symbol_lock, 3> locks;
+    std::array<symbol_lock, 4> locks;
     // The chosen length comes last, so that its estimate and its scores are left.
     for (size_t turn = 1; turn <= d_lengths.size(); ++turn) {
         const size_t i = (d_chosen + turn) % d_lengths.size();
@@ -198,7 +195,9 @@ void model_learner::end_batch()
     size_t best = d_chosen;
     for (size_t i = 0; i < d_lengths.size(); ++i) {
         improvement& advantage = d_lengths[i].advantage;
-        if (advantage.exceeds(0.01, 1) && advantage.total > d_lengths[best].advantage.total)
+        // The longest model costs twice the time, and must gain 0.4 dB for that.
+        const double margin = i + 1 == d_lengths.size() ? 0.1 : 0.01;
+        if (advantage.exceeds(margin, 1) && advantage.total > d_lengths[best].advantage.total)
             best = i;
     }
     // An advantage fades over about five batches, and means nothing once the length has changed.

@@ -23,11 +23,13 @@ public:
      * \param given The amplifier whose drive is to be found, or null to learn a whole curve.
      * \param fft_len The model's length, or none to choose it.
      * \param frame_power The mean power of the frame's elements.
+     * \param loud_power Its frame_row::loud_power().
      */
     model_learner(const carrier_grid& grid,
                   const amplifier::sptr& given,
                   std::optional<int> fft_len,
-                  double frame_power);
+                  double frame_power,
+                  double loud_power);
 
     //! The transmitter at each length that may be chosen. They share the changing amplifier.
     const std::vector<distortion_settings>& candidates() const { return d_candidates; }
@@ -40,10 +42,9 @@ public:
     //! Counts the batches. Whatever is derived from the amplifier is stale once this has changed.
     uint64_t revision() const { return d_revision; }
 
+    //! While this holds, a symbol is to be counted by rest(), and not given to learn().
     bool is_resting() const { return d_rest > 0; }
-
-    //! Counts a symbol off the rest, and returns whether it is one to learn from.
-    bool wants_symbol();
+    void rest() { --d_rest; }
 
     //! Ends the rest, because something seems to have changed.
     void wake() { d_rest = 0; }

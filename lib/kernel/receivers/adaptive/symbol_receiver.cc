@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/receivers/adaptive/symbol_receiver.h"
 
+#include "kernel/core/link_gain.h"
 #include "simd/weighted.h"
 
 namespace gr::declip::kernel {
@@ -14,6 +15,7 @@ symbol_receiver::symbol_receiver(const receiver_kind& kind,
     : d_learner(learner),
       d_is_soft(kind.has(receiver_kind::gives_llrs)),
       d_iterations(kind.iterates() ? iterations : 0),
+      d_frame_power(frame_power),
       d_input(learner.candidates()[0].grid.size()),
       d_scaled(d_input.size()),
       d_received(d_input.size()),
@@ -24,11 +26,12 @@ symbol_receiver::symbol_receiver(const receiver_kind& kind,
         const canceller_settings settings{
             model, constellations, iterations, frame_power, learns_curve
         };
-        d_lengths.push_back({ make_canceller(kind, settings), learner.revision() });
+        d_lengths.push_back({ make_canceller(kind, settings), 1, learner.revision() });
     }
 }
 
 size_t symbol_receiver::cancel(const symbol_layout& layout,
+                               double row_power,
                                const simd::buffer& corrected,
                                const element_weights& weights,
                                simd::buffer& estimate,
@@ -37,8 +40,14 @@ size_t symbol_receiver::cancel(const symbol_layout& layout,
     const size_t n = d_input.size();
     const simd::buffer* const gains = d_learner.carrier_gains();
     length& chosen = d_lengths[d_learner.chosen()];
-    if (chosen.revision != d_learner.revision() && !gains)
-        chosen.receiver->amplifier_changed(1);
+    // A loud symbol is compressed more than a quiet one, which the first decisions allow for.
+    d_row_gain = 1;
+    if (!gains && !d_is_soft && std::abs(row_power / d_frame_power - 1) > 0.2) {
+        const gr_complex gain(memoryless_gain(*d_learner.candidates()[0].amplifier, row_power));
+        d_row_gain = std::norm(gain - 1.0f) < 0.3f ? gain : 1;
+    }
+    if (!gains && (chosen.revision != d_learner.revision() || chosen.gain != d_row_gain))
+        chosen.receiver->amplifier_changed(chosen.gain = d_row_gain);
     chosen.revision = d_learner.revision();
 
     const bool is_shrunk = !weights.is_even() && !d_is_soft;
@@ -71,8 +80,8 @@ size_t symbol_receiver::cancel(const symbol_layout& layout,
         simd::deinterleave(row, values, n);
         // Shrinking only guides the decisions. The output is the input less the distortion.
         if (is_shrunk) {
-            simd::add_scaled(d_input, -1, values, n);
-            simd::add_scaled(corrected, 1, values, n);
+            simd::add_scaled(d_input, -1.0f / d_row_gain, values, n);
+            simd::add_scaled(corrected, 1.0f / d_row_gain, values, n);
         }
         for (const size_t position : weights.spoiled())
             values.set(position, 0);

@@ -28,14 +28,19 @@ public:
      * order.
      */
     size_t cancel(const symbol_layout& layout,
+                  double row_power,
                   const simd::buffer& corrected,
                   const element_weights& weights,
                   simd::buffer& estimate,
                   simd::buffer* first_step = nullptr);
 
+    //! The Bussgang gain that the last symbol was divided by. It is 1 at the frame's mean power.
+    gr_complex row_gain() const { return d_row_gain; }
+
 private:
     struct length {
         std::unique_ptr<canceller> receiver;
+        gr_complex gain;   //!< The Bussgang gain that it was last told.
         uint64_t revision; //!< The learner's, when the receiver last heard of the amplifier.
     };
 
@@ -43,6 +48,8 @@ private:
     //! Whether the receiver weighs each carrier by its channel. Others only decide.
     const bool d_is_soft;
     const int d_iterations;
+    const double d_frame_power;
+    gr_complex d_row_gain = 1;
     std::vector<length> d_lengths;
     simd::buffer d_input, d_scaled;
     std::vector<gr_complex> d_received, d_taps, d_output;
