@@ -17,7 +17,7 @@
  *
  * The lock is also the mean derivative of the score psi = e (1 - t). So psi / lock is, to first
  * order, an unbiased measure of a small systematic error even when many decisions are wrong, and
- * least squares on it is Fisher scoring for an M-estimator (Huber, Robust Statistics, 1981).
+ * least squares on it is Fisher scoring for a robust estimator.
  */
 namespace gr::declip::kernel {
 
