@@ -8,7 +8,7 @@ parameters:
 -   id: layout
     label: Frame Layout
     dtype: raw
-    default: layout
+    default: frame
 -   id: amplifier
     label: Amplifier
     dtype: raw
