@@ -72,7 +72,7 @@ private:
     const judged_constellation& main_points(const frame_row& row) const;
     lock_history& main_history(const frame_row& row);
 
-    const receiver_kind& d_kind;
+    const receiver_kind d_kind;
     const int d_iterations;
     const amplifier::sptr d_given;
     const std::optional<int> d_model_fft_len;
