@@ -77,6 +77,14 @@ void slicer::decide(const_planar in, size_t n, planar out, int32_t* indices) con
         simd::nearest_in_list(in, n, d_points, out, indices);
 }
 
+double slicer::power_variance() const
+{
+    double variance = 0;
+    for (const gr_complexd point : d_points)
+        variance += std::pow(std::norm(point) / d_mean_power - 1, 2) / d_points.size();
+    return variance;
+}
+
 double slicer::minimum_distance() const
 {
     float least = std::numeric_limits<float>::max();

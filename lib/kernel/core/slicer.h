@@ -33,6 +33,8 @@ public:
     //! Empty unless the points form a lattice.
     const std::optional<simd::lattice>& lattice() const { return d_lattice; }
     double mean_power() const { return d_mean_power; }
+    //! The variance of a point's power, over the square of the mean power.
+    double power_variance() const;
     //! The least Euclidean distance between two points. Without a lattice it compares all pairs.
     double minimum_distance() const;
 

@@ -26,8 +26,6 @@ constexpr float most_correction = 0.16f;
 constexpr double lowest_level = 0.3, highest_level = 2.5;
 //! Empty elements with more than this share of the frame's power have not been equalised.
 constexpr float unequalised_share = 0.2f;
-//! Above this lock nearly all decisions are right.
-constexpr float good_lock = 0.5f;
 //! A learned curve covers frames of up to this many times the power that it was made for.
 constexpr double most_power_growth = 1.5;
 //! After some calm symbols, only two in each period go through the whole loop. They are
@@ -138,7 +136,14 @@ void adaptive_loop::process(const frame_row& row,
         std::fill_n(more.llrs, bits, 0.0f);
 }
 
-//! Cancels d_input into d_estimate, and returns true if that needs no further thought.
+//! Cancels the distortion in d_corrected, and writes d_estimate.
+void adaptive_loop::run_receiver(const frame_row& row, simd::buffer* first_step)
+{
+    d_iterations_run += d_receiver->cancel(
+        d_pool.describe(row), row.power, d_corrected, d_weights, d_estimate, first_step);
+}
+
+//! Cancels d_input into d_estimate, and returns true if its lock and gain are the usual ones.
 bool adaptive_loop::receive_steadily(const frame_row& row)
 {
     if (row.groups.empty() || ++d_calm_symbols < calm_symbols ||
@@ -148,8 +153,7 @@ bool adaptive_loop::receive_steadily(const frame_row& row)
     if (d_ignores_elements)
         screen_other_elements(row);
     d_gains.remove(d_input, d_gains.common(), d_corrected);
-    d_iterations_run +=
-        d_receiver->cancel(d_pool.describe(row), row.power, d_corrected, d_weights, d_estimate);
+    run_receiver(row);
     const simd::lock_sums sums = d_meter.measure_largest(row, d_estimate);
     // This is evidence::shows_gain_error() for one group, in which the lock cancels out.
     const bool is_usual = std::norm(sums.correlation) * sums.count <
@@ -232,8 +236,7 @@ bool adaptive_loop::receive_known(const frame_row& row, const simd::lock_sums& k
     if (!d_histories[d_tally.main_constellation()].is_better() || !(known.count > 0))
         return false;
     d_gains.remove(d_input, d_gains.common(), d_corrected);
-    d_iterations_run +=
-        d_receiver->cancel(d_pool.describe(row), row.power, d_corrected, d_weights, d_estimate);
+    run_receiver(row);
     return d_meter.measure_known(row, d_estimate).error < known.error;
 }
 
@@ -241,7 +244,6 @@ bool adaptive_loop::receive_known(const frame_row& row, const simd::lock_sums& k
 adaptive_loop::attempt
 adaptive_loop::cancel(const frame_row& row, const simd::lock_sums& known, bool may_jump)
 {
-    const symbol_layout layout = d_pool.describe(row);
     const judged_constellation& main = main_points(row);
     const float harmless =
         harmless_shift * harmless_shift * main.radius_squared() / main.decisions().mean_power();
@@ -249,8 +251,7 @@ adaptive_loop::cancel(const frame_row& row, const simd::lock_sums& known, bool m
     attempt result{ d_gains.common(), false, {}, {} };
     for (int pass = 1;; ++pass) {
         d_gains.remove(d_input, result.gain, d_corrected);
-        d_iterations_run +=
-            d_receiver->cancel(layout, row.power, d_corrected, d_weights, d_estimate, first_step);
+        run_receiver(row, first_step);
         measure(row, known, result);
         const gr_complex error = result.weights.gain_error;
         if (!may_jump)
@@ -290,8 +291,7 @@ void adaptive_loop::cancel_copies(const frame_row& row,
         result = { d_gains.common(), false, {}, {} };
         d_gains.remove(d_input, result.gain, d_corrected);
         d_copied.undo(d_corrected);
-        d_iterations_run += d_receiver->cancel(
-            d_pool.describe(row), row.power, d_corrected, d_weights, d_estimate, &d_first_step);
+        run_receiver(row, &d_first_step);
         measure(row, known, result);
         d_copied.predict(row, d_corrected, d_estimate);
     }
@@ -338,17 +338,17 @@ bool adaptive_loop::judge(const frame_row& row,
         d_learner->wake();
         d_calm_symbols = 0;
     }
+    present.known_after = d_meter.measure_known(row, d_estimate);
     if (!history.trusts_gains()) {
-        present.gains_only = main_sums(d_meter.measure(row, d_corrected));
-        present.first_step = main_sums(d_meter.measure(row, d_first_step));
+        present.gains_only = d_meter.measure_largest(row, d_corrected);
+        present.first_step = d_meter.measure_largest(row, d_first_step);
         present.known_gains_only = d_meter.measure_known(row, d_corrected);
-        present.known_after = d_meter.measure_known(row, d_estimate);
     }
     for (size_t i = 0; i < after.size; ++i)
         d_histories[after.groups[i].constellation].add(before.groups[i].sums, after.groups[i].sums);
     history.usage().add(d_meter.indices(), row.groups[row.largest].positions, is_surprising);
     if (!result.weights.has_absorbed_pilots && known.count > 0)
-        history.add_known(known, d_meter.measure_known(row, d_estimate));
+        history.add_known(known, present.known_after);
     const float expected =
         history.trusts_gains() ? std::norm(1.0f / d_receiver->row_gain() - 1.0f) : 0;
     const float most = most_correction + d_gains.followed_change(result.gain) + 2 * expected;
@@ -380,7 +380,7 @@ void adaptive_loop::search_gain(const frame_row& row, float lock_to_beat)
     const gr_complex gain(
         d_searches[d_pool.index_of(main)].find(d_corrected, main.positions.size(), false).factor);
     d_gains.remove(d_input, gain, d_corrected);
-    const simd::lock_sums sums = d_meter.measure(row, d_corrected).groups[row.largest].sums;
+    const simd::lock_sums sums = d_meter.measure_largest(row, d_corrected);
     if (is_locked(sums) && sums.slope > lock_to_beat * sums.count)
         d_gains.follow_common(gain, 1);
 }

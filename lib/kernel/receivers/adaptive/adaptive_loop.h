@@ -19,6 +19,9 @@ namespace gr::declip::kernel {
  *                    ^                              ^               |
  *                    +--------- evidence ------ model_learner <-----+
  *
+ * The "lock" of some values is how closely they lie on their constellation's points, from 0 to 1
+ * (lock_meter.h). A row's "main" constellation is the one with the most data elements.
+ *
  * The gains and the amplifier go on being learned while the input is passed on, since only the
  * learning can make cancellation worth while.
  *
@@ -36,6 +39,7 @@ public:
     //! A tag has marked a frame's start. `is_expected` is false if the rows were out of step.
     void start_frame(bool is_expected);
 
+    //! frame_canceller::process() for a symbol of this row, which holds `bits` data bits.
     void process(const frame_row& row,
                  const gr_complex* in,
                  gr_complex* out,
@@ -54,6 +58,7 @@ private:
         evidence weights;
     };
 
+    void run_receiver(const frame_row& row, simd::buffer* first_step = nullptr);
     bool receive_steadily(const frame_row& row);
     bool receive(const frame_row& row);
     simd::lock_sums screen_other_elements(const frame_row& row);

@@ -20,10 +20,6 @@ constexpr size_t trials = 4096;
 judged_constellation::judged_constellation(const std::vector<gr_complex>& points)
     : d_slicer(points), d_radius_squared(std::pow(d_slicer.minimum_distance() / 2, 2))
 {
-    for (const gr_complexd point : points)
-        d_power_variance +=
-            std::pow(std::norm(point) / d_slicer.mean_power() - 1, 2) / points.size();
-
     // The noise has the quantiles of the Rayleigh distribution as magnitudes, so its power is
     // exact. The engine's raw numbers are the same with every standard library.
     std::mt19937 random;

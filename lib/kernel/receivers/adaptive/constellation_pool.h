@@ -20,9 +20,6 @@ public:
     //! R^2, for the radius R of half the least distance. No two points' circles overlap.
     float radius_squared() const { return d_radius_squared; }
 
-    //! The variance of a point's power, over the square of the mean power.
-    double power_variance() const { return d_power_variance; }
-
     /*!
      * The mean squared error from the points that were sent, given that from the nearest points.
      * The second is less once decisions go wrong. The error is taken to be Gaussian.
@@ -35,7 +32,6 @@ private:
 
     slicer d_slicer;
     float d_radius_squared;
-    double d_power_variance = 0;
     std::vector<double> d_decision_errors; //!< Measured at rising true errors.
 };
 

@@ -6,8 +6,6 @@ namespace {
 
 //! A symbol's own lock is steadied by this many elements' worth of the recent lock.
 constexpr float borrowed_elements = 40;
-//! Above this lock the data is a better guide than the known elements.
-constexpr float good_lock = 0.5f;
 //! Known elements whose error is below this share of the data's have been equalised away.
 constexpr float absorbed_share = 0.3f;
 //! Known elements with an error of this share of their power are noise, or hide all distortion.

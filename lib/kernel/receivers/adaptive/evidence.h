@@ -5,6 +5,9 @@
 
 namespace gr::declip::kernel {
 
+//! Above this lock nearly all decisions are right, and the data is a better guide than the pilots.
+inline constexpr float good_lock = 0.5f;
+
 /*!
  * How much each kind of element in one symbol tells about a systematic error, such as a wrong gain
  * or a wrong amplifier. For data with the lock m and the mean score power v (lock_meter.h), an

@@ -23,15 +23,21 @@ constexpr float tolerated_share = 0.3f;
 //! this much and by four standard deviations, as when a burst begins or ends.
 constexpr float latest_elements = 100, changed_lock = 0.15f;
 
-void accumulate(simd::lock_sums& sums, const simd::lock_sums& more, float share = -1)
+//! Lets the sums fade by `share`, and adds more.
+void accumulate(simd::lock_sums& sums, const simd::lock_sums& more, float share)
 {
-    const float kept = 1 - (share < 0 ? fading_share(more.count) : share);
+    const float kept = 1 - share;
     sums = { kept * sums.count + more.count,
              kept * sums.slope + more.slope,
              kept * sums.score_power + more.score_power,
              kept * sums.error + more.error,
              kept * sums.power + more.power,
              kept * sums.correlation + more.correlation };
+}
+
+void accumulate(simd::lock_sums& sums, const simd::lock_sums& more)
+{
+    accumulate(sums, more, fading_share(more.count));
 }
 
 bool improves(const simd::lock_sums& before, const simd::lock_sums& after, double strictness)
@@ -45,7 +51,7 @@ bool improves(const simd::lock_sums& before, const simd::lock_sums& after, doubl
 
 lock_history::lock_history(const judged_constellation& constellation)
     : d_mean_power(constellation.decisions().mean_power()),
-      d_power_variance(constellation.power_variance()),
+      d_power_variance(constellation.decisions().power_variance()),
       d_radius_squared(constellation.radius_squared()),
       d_usage(constellation.decisions().points().size())
 {

@@ -10,6 +10,9 @@ namespace gr::declip::kernel {
  * The lock of one constellation's last few thousand elements, before and after cancellation, and
  * the verdict that follows: whether the cancelled symbols are truly better than the input.
  *
+ * The lock is how closely values lie on their points (lock_meter.h), and "the gains" are the
+ * corrections of the equaliser's gain and phase (residual_gains.h).
+ *
  * The amplifier comes from earlier symbols, and the distortion on a carrier hardly depends on that
  * carrier's own decision. So a lock that rises with the first subtraction of distortion is a real
  * gain. Further iterations feed on each other, and a wild model can make them fit anything.
@@ -29,7 +32,7 @@ public:
     //! Takes in the constellation's elements of a symbol, at the input and after cancellation.
     void add(const simd::lock_sums& before, const simd::lock_sums& after);
 
-    //! Takes in a symbol's known elements likewise, unless the equaliser has set them itself.
+    //! The same for a symbol's pilots. The caller leaves out pilots that the equaliser has set.
     void add_known(const simd::lock_sums& before, const simd::lock_sums& after);
 
     //! One symbol in which this constellation has the most elements.
@@ -41,7 +44,7 @@ public:
         float total_gain;  //!< The output's power over the input's.
         //! With only the gains removed, and after one iteration. Needed unless trusts_gains().
         simd::lock_sums gains_only = {}, first_step = {};
-        //! The known elements with only the gains removed, and in the end. Likewise.
+        //! The known elements with only the gains removed, and after cancellation.
         simd::lock_sums known_gains_only = {}, known_after = {};
     };
 
@@ -63,8 +66,8 @@ public:
      */
     bool is_false_jump(const simd::lock_sums& after, float jump) const;
 
-    bool has_enough() const;                       //!< Whether enough has been seen for a verdict.
-    bool trusts_gains() const;                     //!< See the class's description.
+    bool has_enough() const;   //!< Whether enough has been seen for a verdict.
+    bool trusts_gains() const; //!< Whether the gains have found the true points.
     bool is_better() const { return d_is_better; } //!< The verdict on recent symbols.
     //! Whether symbols are clean, and their distortion is so far above their error that a symbol
     //! without it would come out as a surprise.

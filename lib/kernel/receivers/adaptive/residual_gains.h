@@ -8,11 +8,11 @@ namespace gr::declip::kernel {
 /*!
  * Follows the errors of gain and phase that an equaliser leaves, and removes them.
  *
- * One is common to all carriers. The other is each carrier's own: an equaliser that was trained on
- * a distorted preamble has that distortion in its taps, and would hold the EVM near its old value
- * however well the data were cancelled. The carriers' gains follow by least mean squares. The step
- * is the correlation of their errors from one symbol to the next, so it is zero, and adds no noise,
- * behind an equaliser that is right.
+ * There are two such errors. One is common to all carriers. The other is each carrier's own: an
+ * equaliser that was trained on a distorted preamble has that distortion in its taps, and would
+ * hold the EVM near its old value however well the data were cancelled. The carriers' gains follow
+ * by least mean squares. The step is the correlation of their errors from one symbol to the next,
+ * so it is zero, and adds no noise, behind an equaliser that is right.
  */
 class residual_gains
 {
@@ -33,16 +33,19 @@ public:
      */
     bool is_plausible(gr_complex gain) const;
 
-    //! The share of a symbol's power by which `gain` changes it, if it was followed so. Else 0.
+    //! |1 / gain - 1|^2, the share of a symbol's power by which removing `gain` changes it. It is 0
+    //! unless `gain` is a small step from the common gain, and the last symbol was clean.
     float followed_change(gr_complex gain) const;
 
-    //! Says whether the last symbol was clean. If not, a phase beyond 20 degrees is given up.
+    //! Says whether the last symbol was clean, which means that nearly all its decisions were
+    //! right. If not, a common gain beyond 20 degrees goes back to 1.
     void set_clean(bool is_clean);
 
     //! Moves the common gain by a share of the way to `gain`, if that is plausible.
     void follow_common(gr_complex gain, float share);
 
-    //! A symbol's decisions were clean with this common gain. The first such of a frame counts.
+    //! A symbol's decisions were clean with this common gain. start_frame() learns from the
+    //! first such gain in each frame.
     void confirm(gr_complex gain);
 
     //! Takes in the decisions and scores of a symbol whose largest group has these sums and lock.

@@ -34,11 +34,7 @@ gain_search::gain_search(const slicer& decisions, size_t max_symbols)
     : d_slicer(decisions), d_scaled(max_symbols), d_decided(max_symbols)
 {
     // An amplitude is the root of a power, and so has half the relative deviation of |s|^2.
-    double variance = 0;
-    for (const gr_complexd point : decisions.points())
-        variance +=
-            std::pow(std::norm(point) / decisions.mean_power() - 1, 2) / decisions.points().size();
-    d_amplitude_deviation = std::sqrt(variance) / 2;
+    d_amplitude_deviation = std::sqrt(decisions.power_variance()) / 2;
 
     // The true gain is at most half a step from a trial in u and in theta. Half a step moves a
     // point of RMS amplitude by an eighth of the way to its neighbour, so its decision stays right.
