@@ -90,20 +90,6 @@ add_library(gnuradio-declip SHARED
     kernel/oam/unfolded_receiver.cc
     kernel/ofdm/carrier_dft.cc
     kernel/ofdm/ofdm.cc
-    kernel/packets/estimation/channel_estimator.cc
-    kernel/packets/estimation/channel_smoother.cc
-    kernel/packets/field_receiver.cc
-    kernel/packets/frame_decoder.cc
-    kernel/packets/frame_learner.cc
-    kernel/packets/frame_report.cc
-    kernel/packets/frame_state.cc
-    kernel/packets/packet_engine.cc
-    kernel/packets/samples/sample_window.cc
-    kernel/packets/sync/frame_acquisition.cc
-    kernel/packets/sync/frame_detector.cc
-    kernel/packets/sync/preamble_synchroniser.cc
-    kernel/packets/tracking/frame_tracker.cc
-    kernel/packets/tracking/symbol_demodulator.cc
     kernel/receivers/adaptive/adaptive_loop.cc
     kernel/receivers/adaptive/constellation_pool.cc
     kernel/receivers/adaptive/copied_distortion.cc
@@ -181,6 +167,7 @@ add_library(gnuradio-declip SHARED
     blocks/receivers/mcnc_receiver_vcvc.cc
     blocks/receivers/receivers.cc
 )
+add_subdirectory(kernel/packets)
 
 # Most of a block's compile time goes into GNU Radio's headers, so several are compiled as one file.
 get_target_property(apart gnuradio-declip SOURCES)

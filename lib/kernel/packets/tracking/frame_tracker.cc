@@ -40,7 +40,7 @@ frame_tracker::frame_tracker(const preamble_shape& shape)
     : now{ 0, 0, { 0, 0, 0, 0 }, { 0, 0, 0, 0 } },
       d_shape(shape),
       d_carriers(shape.grid.size()),
-      d_demodulator(shape.grid),
+      d_demodulator(shape),
       d_image_path(d_carriers),
       d_regressors(3, simd::buffer(d_carriers)),
       d_scratch(d_carriers)
@@ -57,7 +57,6 @@ frame_tracker::~frame_tracker() = default;
 
 void frame_tracker::begin(const sample_window& samples, const frame_start& start)
 {
-    d_samples = &samples;
     d_start = start;
     d_demodulator.begin(samples, start);
     d_sent_image = 0;
@@ -101,13 +100,15 @@ int64_t frame_tracker::end_of_next(size_t symbols, int64_t length) const
     const double delay = now.delay.value() + now.delay.rate() * length / d_shape.symbol_len();
     // The first of these symbols may yet move the windows of the later ones.
     const int slack = symbols > 1 ? d_shape.clean_len / 4 : 0;
-    return window_at(now.nominal + length, delay) + d_shape.grid.fft_len() + slack;
+    return window_at(now.nominal + length, delay) + d_shape.grid.fft_len() + slack +
+           d_demodulator.samples().look_ahead();
 }
 
 void frame_tracker::demodulate(tracked_symbol& symbol)
 {
     const clocks next = advanced(now, symbol.cp_len);
-    const int64_t last = d_samples->end() - d_shape.grid.fft_len();
+    const frame_samples& samples = d_demodulator.samples();
+    const int64_t last = samples.end() - d_shape.grid.fft_len() - samples.look_ahead();
     const int64_t window = std::min(window_at(next.nominal, next.delay.value()), last);
     const int64_t moved = window - window_at(next.nominal, 0);
     symbol.index = now.symbols;

@@ -102,7 +102,6 @@ private:
 
     const preamble_shape& d_shape;
     const size_t d_carriers;
-    const sample_window* d_samples = nullptr;
     frame_start d_start{};
     symbol_demodulator d_demodulator;
 

@@ -8,12 +8,13 @@
 
 namespace gr::declip::kernel {
 
-symbol_demodulator::symbol_demodulator(const carrier_grid& grid)
-    : d_length(grid.fft_len()),
-      d_carriers(grid.size()),
-      d_dft(grid),
+symbol_demodulator::symbol_demodulator(const preamble_shape& shape)
+    : d_length(shape.grid.fft_len()),
+      d_carriers(shape.grid.size()),
+      d_dft(shape.grid),
       d_frequencies(padded(d_carriers)),
       d_times(padded(d_length)),
+      d_stream(shape),
       d_oscillator(d_length),
       d_dc_response(d_carriers),
       d_dc_weighted(d_carriers),
@@ -22,6 +23,7 @@ symbol_demodulator::symbol_demodulator(const carrier_grid& grid)
       d_ici(d_carriers),
       d_offsets(padded(d_carriers))
 {
+    const carrier_grid& grid = shape.grid;
     std::iota(d_times.begin(), d_times.end(), (1.0f - d_length) / 2);
     double sum = 0;
     for (size_t position = 0; position < d_carriers; ++position)
@@ -34,7 +36,7 @@ symbol_demodulator::symbol_demodulator(const carrier_grid& grid)
 
 void symbol_demodulator::begin(const sample_window& samples, const frame_start& start)
 {
-    d_stream = &samples;
+    d_stream.begin(samples, start);
     d_start = start;
     d_rms = std::sqrt(d_carriers) / (start.gain * d_length);
     dc = image = 0;
@@ -54,7 +56,7 @@ void symbol_demodulator::demodulate(const symbol_timing& timing,
                                     double delay_rate,
                                     simd::buffer& carriers)
 {
-    simd::remove_offsets(d_stream->at(timing.window), whole_dc(), image, d_samples, d_length);
+    simd::remove_offsets(d_stream.symbol(timing.window), whole_dc(), image, d_samples, d_length);
     simd::multiply(d_samples, d_oscillator, d_samples, d_length);
     simd::weigh(d_samples, d_times.data(), d_weighted_samples, d_length);
     d_dft.demodulate(d_samples, carriers);
@@ -82,7 +84,7 @@ void symbol_demodulator::offset_responses(const symbol_timing& timing,
     from_dc = d_dc_response;
     remove_ici(d_dc_weighted, from_dc);
     align(timing, from_dc);
-    simd::remove_offsets(d_stream->at(timing.window), whole_dc(), 0, d_samples, d_length);
+    simd::remove_offsets(d_stream.symbol(timing.window), whole_dc(), 0, d_samples, d_length);
     simd::multiply_conjugate(d_oscillator, d_samples, d_samples, d_length);
     d_dft.demodulate(d_samples, from_image);
     align(timing, from_image);

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernel/ofdm/carrier_dft.h"
-#include "kernel/packets/sync/synchroniser.h"
+#include "kernel/packets/samples/frame_samples.h"
 
 namespace gr::declip::kernel {
 
@@ -30,7 +30,7 @@ struct symbol_timing {
 class symbol_demodulator
 {
 public:
-    explicit symbol_demodulator(const carrier_grid& grid);
+    explicit symbol_demodulator(const preamble_shape& shape);
 
     //! Starts a frame. The samples must outlive it.
     void begin(const sample_window& samples, const frame_start& start);
@@ -58,6 +58,8 @@ public:
     double centre() const { return d_centre; }
     const float* frequencies() const { return d_frequencies.data(); }
 
+    const frame_samples& samples() const { return d_stream; }
+
 private:
     void remove_ici(const simd::buffer& weighted, simd::buffer& carriers);
     void align(const symbol_timing& timing, simd::buffer& carriers) const;
@@ -70,7 +72,7 @@ private:
     simd::reals d_frequencies;
     simd::reals d_times; //!< In samples from the window's middle.
 
-    const sample_window* d_stream = nullptr;
+    frame_samples d_stream;
     frame_start d_start{};
     float d_rms = 0;
     simd::buffer d_oscillator;  //!< Undoes the frequency offset within a window, times the gain.

@@ -1,0 +1,15 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+target_sources(gnuradio-declip PRIVATE
+    estimation/channel_estimator.cc
+    estimation/channel_smoother.cc
+    field_receiver.cc
+    frame_decoder.cc
+    frame_learner.cc
+    frame_report.cc
+    frame_state.cc
+    packet_engine.cc
+    tracking/frame_tracker.cc
+    tracking/symbol_demodulator.cc
+)
+add_subdirectory(samples)
+add_subdirectory(sync)
