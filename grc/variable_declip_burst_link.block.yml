@@ -39,6 +39,16 @@ parameters:
     dtype: int
     default: '32'
     hide: part
+-   id: scattered_pilots
+    label: Scattered Pilots
+    dtype: bool
+    default: 'False'
+    hide: part
+-   id: interleaver_depth
+    label: Interleaver Depth
+    dtype: int
+    default: '1'
+    hide: part
 -   id: rounds
     label: Clipping Rounds
     dtype: int
@@ -121,12 +131,14 @@ value: >-
     model_fft_len=model_fft_len, max_packet_bytes=max_packet_bytes, peak=peak,
     headroom_db=headroom_db, lead_len=lead_len, tail_len=tail_len, method=eval(str(method)),
     iterations=iterations, amplifier=amplifier, hoc=hoc, decoder_iterations=decoder_iterations,
-    repair_bits=repair_bits) }
+    repair_bits=repair_bits, scattered_pilots=scattered_pilots,
+    interleaver_depth=interleaver_depth) }
 
 asserts:
 - ${ 4 <= cp_len <= grid.fft_len // 4 }
 - ${ 0 <= window_len <= cp_len // 2 }
 - ${ peak > 0 }
+- ${ 1 <= interleaver_depth <= 64 }
 
 templates:
     imports: from gnuradio import declip
@@ -137,7 +149,8 @@ templates:
         ${model_fft_len}, 'max_packet_bytes': ${max_packet_bytes}, 'peak': ${peak}, 'headroom_db':
         ${headroom_db}, 'lead_len': ${lead_len}, 'tail_len': ${tail_len}, 'method': ${method},
         'iterations': ${iterations}, 'amplifier': ${amplifier}, 'hoc': ${hoc}, 'decoder_iterations':
-        ${decoder_iterations}, 'repair_bits': ${repair_bits}})
+        ${decoder_iterations}, 'repair_bits': ${repair_bits}, 'scattered_pilots':
+        ${scattered_pilots}, 'interleaver_depth': ${interleaver_depth}})
     callbacks:
     - >-
         self.set_${id}(declip.burst_link(${grid}, ${constellation}, ${cp_len}, **{'sample_rate_hz':
@@ -146,7 +159,8 @@ templates:
         'max_packet_bytes': ${max_packet_bytes}, 'peak': ${peak}, 'headroom_db': ${headroom_db},
         'lead_len': ${lead_len}, 'tail_len': ${tail_len}, 'method': ${method}, 'iterations':
         ${iterations}, 'amplifier': ${amplifier}, 'hoc': ${hoc}, 'decoder_iterations':
-        ${decoder_iterations}, 'repair_bits': ${repair_bits}}))
+        ${decoder_iterations}, 'repair_bits': ${repair_bits}, 'scattered_pilots':
+        ${scattered_pilots}, 'interleaver_depth': ${interleaver_depth}}))
 
 documentation: >-
     All the settings of the burst modem. Give the same link to the transmitter and the receiver.
@@ -154,6 +168,14 @@ documentation: >-
 
 
     Pilot Spacing: a grid without pilots gets one pilot in so many carriers, or none with 0.
+
+
+    Scattered Pilots: the pilots move from one payload symbol to the next, so that together they
+    cover the band.
+
+
+    Interleaver Depth: how many transport blocks of the LDPC code are interleaved over the symbols
+    that they fill together, so that a ruined symbol costs each block a little. 1 is no interleaving.
 
 
     Clip Back-off: the clipper's input back-off, or None for no clipper.

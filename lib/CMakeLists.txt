@@ -37,6 +37,7 @@ add_library(gnuradio-declip SHARED
     kernel/coding/base_graphs.cc
     kernel/coding/bit_placement.cc
     kernel/coding/coded_mapper.cc
+    kernel/coding/interleaved_code.cc
     kernel/coding/layered_decoder.cc
     kernel/coding/ldpc_code.cc
     kernel/coding/ldpc_decoder.cc
@@ -64,6 +65,7 @@ add_library(gnuradio-declip SHARED
     kernel/formats/burst/burst_frame.cc
     kernel/formats/burst/burst_modulator.cc
     kernel/formats/burst/header_code.cc
+    kernel/formats/burst/pilot_pattern.cc
     kernel/formats/stock_ofdm/stock_allocation.cc
     kernel/formats/stock_ofdm/stock_demodulator.cc
     kernel/formats/stock_ofdm/stock_frame.cc
@@ -151,6 +153,7 @@ add_library(gnuradio-declip SHARED
     blocks/core/symbol_mapping.cc
     blocks/formats/burst/burst_sink.cc
     blocks/formats/burst/burst_source.cc
+    blocks/formats/burst/frame_queue.cc
     blocks/formats/stock_ofdm/stock_ofdm_receiver_cb.cc
     blocks/meters/meters.cc
     blocks/mimo/array_clip_filter_vcvc.cc

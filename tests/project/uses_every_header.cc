@@ -912,9 +912,35 @@ void use_frame_canceller(const example& x)
     CHECK(!block->amplifier() && canceller_vcvc::make({ layout })->report().symbols == 0);
 }
 
+void use_shared_frames(const example& x)
+{
+    const burst_format format{ x.grid, x.points, 16, 0, {}, 1, {}, x.code, 100, false, 2 };
+    CHECK(!format.scattered_pilots && format.interleaver_depth == 2);
+    const uint8_t data[]{ 1, 2, 3 };
+    const packet_view packets[]{ { data, 1 }, { data + 1, 2 } };
+    burst_modulator modulator({ format, 0.9, {}, 50, 50 });
+    samples burst(modulator.burst_len(3 + 2 * burst_modulator::shared_overhead_bytes));
+    modulator.modulate_shared(packets, 2, 65535, burst.data());
+    size_t count = 0;
+    burst_demodulator({ format }).process(burst.data(), burst.size(), [&](const auto& found) {
+        CHECK(found.packets_in_frame == 2 && found.index_in_frame == count);
+        CHECK(found.size == packets[count].size && found.bytes[0] == packets[count].bytes[0]);
+        CHECK(found.number == (count++ ? 0 : 65535));
+    });
+    CHECK(count == 2);
+
+    const burst_queue_settings queue{ 0.1, 1e6, queue_drop::newest, 80 };
+    CHECK(queue.max_queue_s == 0.1 && queue.sample_rate_hz == 1e6);
+    const queued_burst_source::sptr source = queued_burst_source::make({ format }, queue);
+    CHECK(source->queue_settings().shared_frame_bytes == 80 && source->packets_dropped() == 0);
+    source->set_queue_settings({});
+    CHECK(source->queue_settings().drop == queue_drop::oldest);
+}
+
 void use_later_additions(const example& x)
 {
     use_frame_canceller(x);
+    use_shared_frames(x);
     CHECK(aclr_fft_len(65536) == 16384 && make_automatic_aclr_meter(4, 1, 1, 4096)->size() == 1);
 }
 #endif

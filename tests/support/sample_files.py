@@ -92,6 +92,8 @@ _LINK = Samples(
         *({"receiver.method": method, "receiver.hoc": "hoc.json"} for method in ("hoc", "cnc")),
         *_each("receiver.amplifier", "learn linear amplifier.json"),
         *_in("receiver.amplifier", *_MODELS),
+        {"waveform.scattered_pilots": True},
+        {"code.interleaver_depth": 4} | _CODE,
     ],
 )
 

@@ -12,7 +12,7 @@ namespace gr::declip {
  * It runs kernel::burst_modulator. A burst has the tags `tx_sob` and `packet_len` on its first
  * sample, and `tx_eob` on its last. A PDU's metadata, such as `tx_time`, become tags on the first
  * sample too. A PDU that is empty or too long is logged and left out. Every setter holds from the
- * next burst on.
+ * next burst on. PDUs wait in a queue without a limit; queued_burst_source can bound it.
  *
  * `cmd` keys: ibo_db, peak.
  */
@@ -29,10 +29,55 @@ public:
     //! Sets the magnitude that no sample exceeds.
     virtual void set_peak(double peak) = 0;
 
-    //! The number of bursts that have been written out whole.
+    //! The number of packets whose bursts have been written out whole.
     virtual uint64_t packets_sent() const = 0;
     //! The number of PDUs that were left out.
     virtual uint64_t packets_refused() const = 0;
+};
+
+//! What a full queue of PDUs gives up.
+enum class queue_drop {
+    oldest, //!< The frames that have waited longest, so that what is sent is fresh.
+    newest  //!< The PDU that has just come, so that a PDU that was accepted is sent.
+};
+
+//! How PDUs wait in a queued_burst_source.
+struct burst_queue_settings {
+    /*!
+     * The most air time that may wait, in seconds, or none for no limit. The burst that is being
+     * written out does not count, and an empty queue takes any PDU.
+     */
+    std::optional<double> max_queue_s = std::nullopt;
+    std::optional<double> sample_rate_hz = std::nullopt; //!< `max_queue_s` needs it.
+    queue_drop drop = queue_drop::oldest;
+    /*!
+     * PDUs that are waiting together share a frame of up to this many bytes, and of no more than
+     * max_packet_bytes. It is from 0, for no sharing, to 65,536. A PDU whose metadata steer the
+     * radio, with a key such as `tx_time` that starts with `tx_`, always has a frame of its own.
+     */
+    int shared_frame_bytes = 0;
+};
+
+/*!
+ * \brief A burst_source whose queue can be bounded in time, and whose PDUs can share frames.
+ *
+ * A change of the queue's settings holds from the next PDU on.
+ *
+ * `cmd` keys: ibo_db, peak, max_queue_s, drop, shared_frame_bytes.
+ */
+class DECLIP_API queued_burst_source : public burst_source
+{
+public:
+    using sptr = std::shared_ptr<queued_burst_source>;
+
+    static sptr make(const kernel::burst_modulator_settings& settings,
+                     const burst_queue_settings& queue);
+
+    virtual burst_queue_settings queue_settings() const = 0;
+    virtual void set_queue_settings(const burst_queue_settings& queue) = 0;
+
+    //! The number of PDUs that were dropped because the queue was full.
+    virtual uint64_t packets_dropped() const = 0;
 };
 
 /*!
@@ -68,7 +113,7 @@ public:
     //! The amplifier as it was given or has been learned, or null if it is linear.
     virtual kernel::amplifier::sptr amplifier() const = 0;
 
-    //! The number of frames with a good CRC.
+    //! The number of packets in frames with a good CRC.
     virtual uint64_t packets_received() const = 0;
     //! The number of frames with a good header, and then a bad CRC or an early end.
     virtual uint64_t packets_damaged() const = 0;

@@ -5,6 +5,7 @@ from gnuradio import gr
 
 from .. import _native
 from .._core.messages import forward_ports
+from .._core.refusals import match_choice
 from .._links.burst import burst_link
 
 _NONE = gr.io_signature(0, 0, 0)
@@ -39,11 +40,17 @@ class burst_tx(_End):
     PDUs of bytes come in on the message port `pdus`, and complex samples go out. A burst has the
     tags `tx_sob` and `packet_len` on its first sample and `tx_eob` on its last. A PDU's metadata,
     such as `tx_time`, become tags on the first sample too. A PDU that is empty or too long is
-    logged and left out. The `cmd` port takes the keys ibo_db and peak. A change holds from the next
-    burst on.
+    logged and left out. The `cmd` port takes the keys ibo_db and peak, which hold from the next
+    burst on, and max_queue_s, drop and shared_frame_bytes, which hold from the next PDU on.
 
     Args:
         link: The description that both ends share.
+        max_queue_s: The most air time that may wait in the queue of PDUs, in seconds, or None for
+            no limit. It needs the link's `sample_rate_hz`. An empty queue takes any PDU.
+        drop: What a full queue gives up: the "oldest" frames, or the "newest" PDU.
+        shared_frame_bytes: PDUs that are waiting together share a frame of up to this many bytes,
+            in which each takes 2 bytes more than its length. It is from 0, for no sharing, to
+            65,536. No PDU waits for others, and one with `tx_time` has a frame of its own.
 
     Example:
         >>> grid = declip.carrier_grid(256, range(-64, 64))
@@ -54,9 +61,18 @@ class burst_tx(_End):
 
     _block: _native.burst_source
 
-    def __init__(self, link: burst_link) -> None:
+    def __init__(
+        self,
+        link: burst_link,
+        max_queue_s: float | None = None,
+        drop: str = "oldest",
+        shared_frame_bytes: int = 0,
+    ) -> None:
         super().__init__("burst_tx", _NONE, _SAMPLES)
         self._block = _native.burst_source(link)
+        self.set_max_queue_s(max_queue_s)
+        self.set_drop(drop)
+        self.set_shared_frame_bytes(shared_frame_bytes)
         self.connect(self._block, self)
         forward_ports(self, self._block, ("pdus", "cmd"))
 
@@ -68,9 +84,37 @@ class burst_tx(_End):
         """
         self._block.set_peak(peak)
 
+    def set_max_queue_s(self, max_queue_s: float | None) -> None:
+        """Change the bound on the queue of PDUs.
+
+        Args:
+            max_queue_s: The most air time that may wait, in seconds, or None for no limit.
+        """
+        self._block.set_max_queue_s(max_queue_s)
+
+    def set_drop(self, drop: str) -> None:
+        """Change what a full queue gives up.
+
+        Args:
+            drop: "oldest" for the frames that have waited longest, or "newest" for the new PDU.
+        """
+        self._block.set_drops_oldest(match_choice("drop", drop, ("oldest", "newest")) == "oldest")
+
+    def set_shared_frame_bytes(self, shared_frame_bytes: int) -> None:
+        """Change the size of the frames that waiting PDUs share.
+
+        Args:
+            shared_frame_bytes: The most bytes in such a frame, or 0 for a frame for each PDU.
+        """
+        self._block.set_shared_frame_bytes(shared_frame_bytes)
+
     def packets_sent(self) -> int:
-        """Return how many bursts have been written out whole."""
+        """Return how many packets have been written out whole."""
         return self._block.packets_sent()
+
+    def packets_dropped(self) -> int:
+        """Return how many PDUs were dropped because the queue was full."""
+        return self._block.packets_dropped()
 
     def packets_refused(self) -> int:
         """Return how many PDUs were left out because they were empty, too long or not bytes."""
@@ -118,7 +162,7 @@ class burst_rx(_End):
         return self._block.amplifier()
 
     def packets_received(self) -> int:
-        """Return how many frames had a good CRC."""
+        """Return how many packets came in frames with a good CRC."""
         return self._block.packets_received()
 
     def packets_damaged(self) -> int:

@@ -47,11 +47,16 @@ class burst_link(WithConstellation):
             at most half of `cp_len`. The channel's delay spread must fit in the rest of the prefix.
         pilot_spacing: A grid without pilots gets one pilot in so many carriers, or none with 0.
             The link's `grid` then includes these pilots.
+        scattered_pilots: Whether the pilots move from one payload symbol to the next, so that
+            together they cover the band. Otherwise they stay on the grid's pilot carriers.
         model_fft_len: The samples per symbol at which the clipper and the amplifier's model run.
             None stands for the grid's `fft_len`.
         ibo_db: The clipper's input back-off in dB, from -10 to 60, or None for no clipper.
         rounds: How many times the transmitter clips and filters each symbol.
         code: The payload's LDPC code, from `nr_ldpc`, or None for an uncoded payload.
+        interleaver_depth: How many of a packet's transport blocks are interleaved over the symbols
+            that they fill together, from 1, for no interleaving, to 64. A ruined symbol then costs
+            each block a little, and not one block much. It needs a code.
         max_packet_bytes: The longest packet in bytes, up to 1 MiB. The receiver's buffers are
             sized for a packet of this length.
         file_packet_bytes: The bytes in each packet of `declip transmit`. None stands for what
@@ -93,10 +98,12 @@ class burst_link(WithConstellation):
     sample_rate_hz: float | None = declare(description.SAMPLE_RATE_HZ, "waveform")
     window_len: int = declare(Key("window_len", fields.whole, 0), "waveform")
     pilot_spacing: int = declare(Key("pilot_spacing", _read_pilot_spacing, 32), "waveform")
+    scattered_pilots: bool = declare(Key("scattered_pilots", fields.boolean, False), "waveform")
     model_fft_len: int | None = declare(description.MODEL_FFT_LEN, "waveform")
     ibo_db: float | None = declare(description.IBO_DB, "clipping")
     rounds: int = declare(description.ROUNDS, "clipping")
     code: _native.nr_ldpc | None = declare(description.CODE, "code")
+    interleaver_depth: int = declare(Key("interleaver_depth", fields.whole, 1), "code")
     max_packet_bytes: int = declare(Key("max_packet_bytes", fields.whole, 65536), "packets")
     file_packet_bytes: int | None = declare(Key("file_packet_bytes", fields.whole, None), "packets")
     peak: float = declare(Key("peak", fields.real, 0.9), "transmitter")
@@ -179,14 +186,16 @@ class burst_link(WithConstellation):
 def file_packet_bytes(link: burst_link) -> int:
     """Return the size of a file's packets, with the default filled in.
 
-    By default a packet and its CRC fill about 16 OFDM symbols, rounded up to whole code words.
+    By default a packet and its CRC fill about 16 OFDM symbols, rounded up to whole code words, and
+    to a whole interleaver.
     """
     if link.file_packet_bytes:
         return link.file_packet_bytes
     symbol_bits = len(link.grid.data_positions) * link.constellation.bits_per_symbol()
     bits = max(_FILE_PACKET_SYMBOLS * symbol_bits, _MIN_FILE_PACKET_BITS)
     if link.code:
-        bits = -(-bits // link.code.coded_bits) * link.code.info_bits
+        depth = link.interleaver_depth
+        bits = -(-bits // (depth * link.code.coded_bits)) * depth * link.code.info_bits
     return int(min(bits // 8 - _CRC_BYTES, link.max_packet_bytes))
 
 

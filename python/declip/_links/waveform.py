@@ -123,5 +123,10 @@ def _payload_waveform(link: burst_link) -> Waveform:
             "bursts with declip receive. For a continuous signal, state its pilots with "
             "pilot_carriers and pilot_symbols, or set pilot_spacing = 0"
         )
+    if link.scattered_pilots:
+        raise ValueError(
+            "is a link with scattered pilots, whose places depend on a symbol's place in its "
+            "burst. Decode bursts with declip receive"
+        )
     ranges = (all_carriers(link.grid),)
     return Waveform(link.grid, link.constellation, link.cp_len, link.sample_rate_hz, ranges)

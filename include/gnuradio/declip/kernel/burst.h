@@ -29,6 +29,19 @@ struct burst_format {
     std::optional<int> model_fft_len = std::nullopt;
     std::optional<nr_ldpc> code = std::nullopt; //!< The payload's code, if it has one.
     int max_packet_bytes = 1 << 16;             //!< The longest packet. It sizes the buffers.
+    //! Whether the grid's pilots move from one payload symbol to the next, and so cover the band.
+    bool scattered_pilots = false;
+    /*!
+     * How many transport blocks of a packet are interleaved over the symbols that they fill
+     * together, up to 64. With 1 each block has symbols of its own. More needs a code.
+     */
+    int interleaver_depth = 1;
+};
+
+//! The bytes of a packet, which the caller keeps.
+struct packet_view {
+    const uint8_t* bytes;
+    size_t size;
 };
 
 //! The settings of burst_modulator.
@@ -67,6 +80,20 @@ public:
      */
     void modulate(const uint8_t* bytes, size_t count, uint16_t number, gr_complex* out);
 
+    //! The bytes that a packet takes in a shared frame beyond its own, for its length.
+    static constexpr size_t shared_overhead_bytes = 2;
+
+    /*!
+     * Puts several packets into one burst, behind one preamble, header and CRC. burst_demodulator
+     * reports them one by one.
+     * \param packets `count` packets of 1 to 65,536 bytes. With shared_overhead_bytes for each,
+     * they may have max_packet_bytes in all.
+     * \param number That of the first packet. The others count on from it.
+     * \param out Room for burst_len() of that total.
+     */
+    void
+    modulate_shared(const packet_view* packets, size_t count, uint16_t number, gr_complex* out);
+
 private:
     struct state;
     burst_modulator_settings d_settings;
@@ -103,7 +130,11 @@ struct burst_demodulator_settings {
     std::string method_name = {};
 };
 
-//! A frame whose header was read. The arrays are valid only during the handler's call.
+/*!
+ * A frame whose header was read, or one packet of a whole frame that several packets share. Those
+ * all have the frame's offset and measurements. The arrays are valid only during the handler's
+ * call.
+ */
 struct received_burst {
     bool is_whole;        //!< Whether the packet's CRC is good.
     const uint8_t* bytes; //!< The packet, or null if the next frame cut this one short.
@@ -111,18 +142,20 @@ struct received_burst {
     int number;           //!< The transmitter's count of packets, from the header.
     //! The frame's first sample on the strongest path, counted over all samples that were given.
     int64_t offset;
-    double snr_db;            //!< The received power over what cancellation leaves, in the band.
-    double evm_before_db;     //!< The error vector against the decisions, without cancellation.
-    double evm_after_db;      //!< The same with the decisions' distortion removed.
-    double frequency_offset;  //!< In carrier spacings.
-    double clock_offset_ppm;  //!< By how much the receiver's sample clock is the faster.
-    double iterations;        //!< The mean number of cancellations for each OFDM symbol.
-    const gr_complex* before; //!< The first equalised data points, without cancellation.
-    const gr_complex* after;  //!< The same points with it.
-    size_t points;            //!< The length of those two arrays.
+    double snr_db;               //!< The received power over what cancellation leaves, in the band.
+    double evm_before_db;        //!< The error vector against the decisions, without cancellation.
+    double evm_after_db;         //!< The same with the decisions' distortion removed.
+    double frequency_offset;     //!< In carrier spacings.
+    double clock_offset_ppm;     //!< By how much the receiver's sample clock is the faster.
+    double iterations;           //!< The mean number of cancellations for each OFDM symbol.
+    const gr_complex* before;    //!< The first equalised data points, without cancellation.
+    const gr_complex* after;     //!< The same points with it.
+    size_t points;               //!< The length of those two arrays.
+    size_t packets_in_frame = 1; //!< How many packets shared the frame. It is 1 for a damaged one.
+    size_t index_in_frame = 0;   //!< This packet's place among them.
 };
 
-//! Is called for each frame, on the thread that calls process().
+//! Is called for each received_burst, on the thread that calls process().
 using burst_handler = std::function<void(const received_burst&)>;
 
 /*!

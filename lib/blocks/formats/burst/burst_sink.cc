@@ -84,18 +84,25 @@ public:
 private:
     void publish(const kernel::received_burst& burst)
     {
+        const pmt::pmt_t metadata = describe(burst);
+        if (burst.index_in_frame == 0)
+            watch_frame(burst, metadata);
+        if (burst.is_whole)
+            message_port_pub(pmt::mp("pdus"),
+                             pmt::cons(metadata, pmt::init_u8vector(burst.size, burst.bytes)));
+        ++(burst.is_whole ? d_received : d_damaged);
+    }
+
+    //! What is done once for a frame, however many packets share it.
+    void watch_frame(const kernel::received_burst& burst, const pmt::pmt_t& metadata)
+    {
         if (const auto found = d_monitor.observe(burst, d_is_cnc))
             d_logger->warn("{}", found->text());
-        const pmt::pmt_t metadata = describe(burst);
         for (const auto& [port, points] : { std::pair(pmt::mp("before"), burst.before),
                                             std::pair(pmt::mp("after"), burst.after) })
             if (burst.points > 0 && !pmt::is_null(message_subscribers(port)))
                 message_port_pub(port,
                                  pmt::cons(metadata, pmt::init_c32vector(burst.points, points)));
-        if (burst.is_whole)
-            message_port_pub(pmt::mp("pdus"),
-                             pmt::cons(metadata, pmt::init_u8vector(burst.size, burst.bytes)));
-        ++(burst.is_whole ? d_received : d_damaged);
     }
 
     pmt::pmt_t describe(const kernel::received_burst& burst) const
@@ -106,6 +113,8 @@ private:
         };
         const int64_t offset = burst.offset + d_shift;
         add("packet_num", pmt::from_long(burst.number));
+        add("packets_in_frame", pmt::from_long(burst.packets_in_frame));
+        add("index_in_frame", pmt::from_long(burst.index_in_frame));
         add("sample_offset", pmt::from_long(offset));
         add("crc_ok", pmt::from_bool(burst.is_whole));
         add("snr_db", pmt::from_double(burst.snr_db));

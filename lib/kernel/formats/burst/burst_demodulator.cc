@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/formats/burst/burst_frame.h"
+#include "kernel/formats/burst/shared_payload.h"
 #include "kernel/packets/packet_engine.h"
 
 namespace gr::declip::kernel {
@@ -15,6 +16,30 @@ engine_settings engine_for(const burst_demodulator_settings& settings, const bur
              given.empty() ? names[static_cast<int>(settings.method)] : given,
              settings.iterations,
              settings.hoc };
+}
+
+//! Passes a frame on, or each of its packets if it is whole and several packets share it.
+void report_packets(received_burst burst, const burst_handler& handler)
+{
+    const bool is_shared = burst.number & burst_frame::shared_flag;
+    burst.number &= ~burst_frame::shared_flag;
+    if (!is_shared || !burst.is_whole)
+        return handler(burst);
+    const size_t packets = shared_payload::count({ burst.bytes, burst.size });
+    if (packets == 0) {
+        burst.is_whole = false;
+        return handler(burst);
+    }
+    burst.packets_in_frame = packets;
+    const uint8_t* next = burst.bytes;
+    for (; burst.index_in_frame < packets; ++burst.index_in_frame) {
+        const packet_view packet = shared_payload::read(next);
+        burst.bytes = packet.bytes;
+        burst.size = packet.size;
+        handler(burst);
+        next = packet.bytes + packet.size;
+        burst.number = static_cast<uint16_t>(burst.number + 1);
+    }
 }
 
 } // namespace
@@ -39,7 +64,8 @@ burst_demodulator::~burst_demodulator() = default;
 
 void burst_demodulator::process(const gr_complex* in, size_t count, const burst_handler& handler)
 {
-    d_state->engine.process(&in, count, handler);
+    d_state->engine.process(
+        &in, count, [&handler](const received_burst& burst) { report_packets(burst, handler); });
 }
 
 int64_t burst_demodulator::samples() const { return d_state->engine.samples(); }

@@ -12,6 +12,10 @@ namespace gr::declip::kernel {
 namespace {
 
 constexpr int length_bits = 20, number_bits = 16;
+constexpr int number_mask = (1 << number_bits) - 1;
+//! The bit of the header's word that marks a shared frame.
+constexpr uint64_t shared_bit = uint64_t{ 1 } << (length_bits + number_bits);
+constexpr int deepest_interleaver = 64;
 constexpr size_t crc_bytes = packet_check::crc_bytes;
 //! The indices of the two constellations in the frame's shape.
 constexpr size_t payload_points = 0, header_points = 1;
@@ -35,6 +39,11 @@ const burst_format& checked(const burst_format& format)
     require_range("ibo_db", format.ibo_db.value_or(0), -10.0, 60.0);
     require_range("rounds", format.rounds, 1, 1000);
     require_range("max_packet_bytes", format.max_packet_bytes, 1, 1 << length_bits);
+    require_range("interleaver_depth", format.interleaver_depth, 1, deepest_interleaver);
+    if (format.interleaver_depth > 1 && !format.code)
+        refuse("interleaver_depth is ",
+               format.interleaver_depth,
+               "; it must be 1 for a link without a code");
     return format;
 }
 
@@ -100,24 +109,22 @@ burst_frame::burst_frame(const burst_format& format, int decoder_iterations, int
     : d_format(checked(format)),
       d_repair_bits(require_range("repair_bits", repair_bits, 0, packet_check::most_repair_bits)),
       d_header_code(format.grid),
+      d_pilots(format.grid, format.scattered_pilots),
       d_shape{
           { format.grid, format.cp_len, format.cp_len - format.window_len, make_preamble(format) }
       }
 {
     require_range("decoder_iterations", decoder_iterations, 1, 10000);
     const mapping_settings mapping{ format.grid, format.points };
-    d_field_bits = format.code ? format.code->info_bits() : mapping.bits_per_item();
-    if (format.code) {
-        const coded_settings coding{ mapping, *format.code };
-        d_shape.payload_codes = { &d_payload_code.emplace(coding, decoder_iterations) };
-        d_shape.max_field_symbols = coding.symbols_per_block();
-    }
-    const size_t most_fields = fields_for(format.max_packet_bytes);
+    d_block_bits = format.code ? format.code->info_bits() : mapping.bits_per_item();
+    if (format.code)
+        make_payload_codes({ mapping, *format.code }, decoder_iterations);
+    const size_t most_blocks = blocks_for(format.max_packet_bytes);
     d_shape.constellations = { format.points, header_code::points() };
     d_shape.data_power = slicer(format.points).mean_power();
     d_shape.max_header_symbols = d_header_code.symbols();
-    d_shape.max_payload_symbols = most_fields * d_shape.max_field_symbols;
-    d_shape.max_payload_bits = most_fields * d_field_bits;
+    d_shape.max_payload_symbols = most_blocks * d_block_symbols;
+    d_shape.max_payload_bits = most_blocks * d_block_bits;
     d_shape.max_bytes = format.max_packet_bytes + crc_bytes;
     d_shape.repairs = repair_bits > 0 && !format.code;
 
@@ -132,24 +139,42 @@ burst_frame::burst_frame(const burst_format& format, int decoder_iterations, int
     d_bytes.resize(d_shape.max_payload_bits / 8 + 1);
 }
 
+void burst_frame::make_payload_codes(const coded_settings& coding, int decoder_iterations)
+{
+    if (d_format.interleaver_depth == 1) {
+        d_payload_codes.push_back(std::make_unique<ldpc_code>(coding, decoder_iterations));
+    } else {
+        const size_t most_blocks =
+            std::min<size_t>(d_format.interleaver_depth, blocks_for(d_format.max_packet_bytes));
+        const auto shared =
+            std::make_shared<interleaved_code::workspace>(coding, decoder_iterations, most_blocks);
+        for (size_t blocks = 1; blocks <= most_blocks; ++blocks)
+            d_payload_codes.push_back(std::make_unique<interleaved_code>(shared, blocks));
+    }
+    for (const auto& code : d_payload_codes)
+        d_shape.payload_codes.push_back(code.get());
+    d_block_symbols = coding.symbols_per_block();
+    d_shape.max_field_symbols = d_payload_codes.size() * d_block_symbols;
+}
+
 transmit_chain burst_frame::clipper() const
 {
     return { d_format.grid, d_format.ibo_db, d_format.rounds, d_format.model_fft_len };
 }
 
-size_t burst_frame::fields_for(size_t bytes) const
+size_t burst_frame::blocks_for(size_t bytes) const
 {
-    return (8 * (bytes + crc_bytes) - 1) / d_field_bits + 1;
+    return (8 * (bytes + crc_bytes) - 1) / d_block_bits + 1;
 }
 
 size_t burst_frame::symbols_for(size_t bytes) const
 {
-    return d_shape.max_known_symbols() + fields_for(bytes) * d_shape.max_field_symbols;
+    return d_shape.max_known_symbols() + blocks_for(bytes) * d_block_symbols;
 }
 
 frame_header burst_frame::header_for(size_t bytes, int number) const
 {
-    return { bytes, number, 0, 1, fields_for(bytes) };
+    return { bytes, number, 0, 1, (blocks_for(bytes) - 1) / d_format.interleaver_depth + 1 };
 }
 
 void burst_frame::describe_header(const frame_header&, size_t, frame_field& field)
@@ -161,7 +186,9 @@ void burst_frame::describe_header(const frame_header&, size_t, frame_field& fiel
 
 void burst_frame::write_header(const frame_header& header, size_t, uint8_t* bits)
 {
-    const uint64_t word = uint64_t{ header.bytes - 1 } << number_bits | header.number;
+    const uint64_t word = (header.number & shared_flag ? shared_bit : 0) |
+                          uint64_t{ header.bytes - 1 } << number_bits |
+                          (header.number & number_mask);
     for (size_t i = 0; i < header_code::bits; ++i)
         bits[i] = word >> (header_code::bits - 1 - i) & 1;
 }
@@ -171,28 +198,35 @@ bool burst_frame::read_header(size_t, const uint8_t* bits, frame_header& header)
     const auto append = [](uint64_t word, uint8_t bit) { return 2 * word + bit; };
     const uint64_t word = std::accumulate(bits, bits + header_code::bits, uint64_t{ 0 }, append);
     // A later version's header has one of its highest bits set, and so reads as too long.
-    const size_t bytes = (word >> number_bits) + 1;
+    const size_t bytes = ((word & ~shared_bit) >> number_bits) + 1;
     if (bytes > static_cast<size_t>(d_format.max_packet_bytes))
         return false;
-    header = header_for(bytes, word & ((1 << number_bits) - 1));
+    header = header_for(bytes, (word & number_mask) | (word & shared_bit ? shared_flag : 0));
     return true;
 }
 
-void burst_frame::describe_payload(const frame_header&, size_t index, frame_field& field)
+void burst_frame::describe_payload(const frame_header& header, size_t index, frame_field& field)
 {
-    field.code = d_payload_code ? &*d_payload_code : nullptr;
-    const size_t first = d_header_code.symbols() + index * d_shape.max_field_symbols;
-    for (size_t symbol = first; symbol < first + d_shape.max_field_symbols; ++symbol)
-        field.add_symbol().reset(d_shape.cp_len, d_shape.grid, symbol, payload_points);
+    const size_t blocks = blocks_for(header.bytes);
+    const size_t first = index * blocks / header.payload_fields;
+    const size_t end = (index + 1) * blocks / header.payload_fields;
+    field.code = d_payload_codes.empty() ? nullptr : d_payload_codes[end - first - 1].get();
+    for (size_t symbol = first * d_block_symbols; symbol < end * d_block_symbols; ++symbol) {
+        symbol_layout& layout = field.add_symbol();
+        layout.reset(d_shape.cp_len);
+        layout.add_data(payload_points, d_pilots.data(symbol));
+        layout.set_known(d_pilots.pilots(symbol),
+                         d_shape.grid.pilots(d_header_code.symbols() + symbol).data());
+    }
 }
 
 void burst_frame::write_payload(const frame_header& header, const uint8_t* bytes, uint8_t* bits)
 {
-    const size_t count = header.payload_fields * d_field_bits, padded_bytes = count / 8 + 1;
+    const size_t count = blocks_for(header.bytes) * d_block_bits, padded_bytes = count / 8 + 1;
     uint8_t* const packet = d_bytes.data();
     std::fill(std::copy_n(bytes, header.bytes, packet), packet + padded_bytes, 0);
     d_check.append(packet, header.bytes);
-    scramble(packet, padded_bytes, header.number);
+    scramble(packet, padded_bytes, header.number & number_mask);
     for (size_t i = 0; i < count; ++i)
         bits[i] = packet[i / 8] >> (7 - i % 8) & 1;
 }
@@ -208,7 +242,7 @@ bool burst_frame::read_payload(const frame_header& header,
             byte = 2 * byte + bits[8 * i + bit];
         bytes[i] = byte;
     }
-    scramble(bytes, header.bytes + crc_bytes, header.number);
+    scramble(bytes, header.bytes + crc_bytes, header.number & number_mask);
     return d_check.is_good(bytes, header.bytes) ||
            (llrs && d_check.repair(bytes, header.bytes, llrs, d_repair_bits));
 }

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/formats/burst/burst_frame.h"
+#include "kernel/formats/burst/shared_payload.h"
 #include "kernel/framing/frame_modulator.h"
 #include "require.h"
 
@@ -29,13 +30,33 @@ struct burst_modulator::state {
     explicit state(const burst_modulator_settings& settings)
         : frame(settings.format),
           signal_power(signal_power_of(settings)),
-          modulator(frame, frame.clipper(), settings.format.window_len, signal_power)
+          modulator(frame, frame.clipper(), settings.format.window_len, signal_power),
+          shared(settings.format.max_packet_bytes)
     {
+    }
+
+    //! Writes a burst, with its zeros, from `out` up to `end`.
+    void write(const burst_modulator_settings& settings,
+               packet_view payload,
+               int number,
+               gr_complex* out,
+               gr_complex* end)
+    {
+        gr_complex* const first = std::fill_n(out, settings.lead_len, 0);
+        std::fill(modulator.modulate(payload.bytes, payload.size, number, first), end, 0);
+
+        // The rare sample beyond the headroom is limited, a little short of `peak` against
+        // rounding.
+        const float peak = settings.peak * (1 - 1e-6);
+        for (gr_complex* sample = first; sample < end; ++sample)
+            if (std::norm(*sample) > peak * peak)
+                *sample *= peak / std::abs(*sample);
     }
 
     burst_frame frame;
     const double signal_power;
     frame_modulator modulator;
+    std::vector<uint8_t> shared; //!< The payload of a shared frame.
 };
 
 burst_modulator::burst_modulator(burst_modulator_settings settings)
@@ -62,15 +83,24 @@ size_t burst_modulator::burst_len(size_t bytes) const
 
 void burst_modulator::modulate(const uint8_t* bytes, size_t count, uint16_t number, gr_complex* out)
 {
-    gr_complex* const end = out + burst_len(count);
-    gr_complex* const frame = std::fill_n(out, d_settings.lead_len, 0);
-    std::fill(d_state->modulator.modulate(bytes, count, number, frame), end, 0);
+    d_state->write(d_settings, { bytes, count }, number, out, out + burst_len(count));
+}
 
-    // The rare sample beyond the headroom is limited, a little short of `peak` against rounding.
-    const float peak = d_settings.peak * (1 - 1e-6);
-    for (gr_complex* sample = frame; sample < end; ++sample)
-        if (std::norm(*sample) > peak * peak)
-            *sample *= peak / std::abs(*sample);
+void burst_modulator::modulate_shared(const packet_view* packets,
+                                      size_t count,
+                                      uint16_t number,
+                                      gr_complex* out)
+{
+    size_t total = 0;
+    for (const packet_view& packet : span(packets, count))
+        total += shared_overhead_bytes +
+                 require_range<size_t>("a shared packet's size", packet.size, 1, 1 << 16);
+    gr_complex* const end = out + burst_len(total);
+    uint8_t* next = d_state->shared.data();
+    for (const packet_view& packet : span(packets, count))
+        next = shared_payload::write(packet, next);
+    d_state->write(
+        d_settings, { d_state->shared.data(), total }, number | burst_frame::shared_flag, out, end);
 }
 
 } // namespace gr::declip::kernel

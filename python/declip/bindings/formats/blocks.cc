@@ -4,37 +4,72 @@
 #include <gnuradio/declip/burst_blocks.h>
 
 namespace gr::declip::bindings {
+namespace {
+
+std::optional<double> rate_of(const py::object& link)
+{
+    return field<std::optional<double>>(link, "sample_rate_hz");
+}
+
+//! Edits the settings of the transmitter's queue. The GIL keeps two such edits apart.
+template <class Value>
+void set_in_queue(queued_burst_source& self, Value burst_queue_settings::* member, Value value)
+{
+    burst_queue_settings queue = self.queue_settings();
+    queue.*member = value;
+    self.set_queue_settings(queue);
+}
+
+} // namespace
 
 void bind_radio(py::module_& module)
 {
-    block_class<burst_source, gr::sync_block>(module, "burst_source")
-        .def(
-            py::init([](const py::object& link) { return burst_source::make(modulator_of(link)); }),
-            "link"_a)
+    using source = queued_burst_source;
+    using queue = burst_queue_settings;
+    block_class<source, gr::sync_block>(module, "burst_source")
+        .def(py::init([](const py::object& link) {
+                 return source::make(modulator_of(link), { std::nullopt, rate_of(link) });
+             }),
+             "link"_a)
         .def(
             "set_link",
-            [](burst_source& self, const py::object& link) {
+            [](source& self, const py::object& link) {
                 const auto settings = modulator_of(link);
+                set_in_queue(self, &queue::sample_rate_hz, rate_of(link));
                 const py::gil_scoped_release released;
                 self.set_settings(settings);
             },
             "link"_a)
-        .def("set_ibo_db", &burst_source::set_ibo_db, "ibo_db"_a, unlocked)
-        .def("set_peak", &burst_source::set_peak, "peak"_a, unlocked)
-        .def("packets_sent", &burst_source::packets_sent)
-        .def("packets_refused", &burst_source::packets_refused);
+        .def("set_ibo_db", &source::set_ibo_db, "ibo_db"_a, unlocked)
+        .def("set_peak", &source::set_peak, "peak"_a, unlocked)
+        .def(
+            "set_max_queue_s",
+            [](source& self, std::optional<double> seconds) {
+                set_in_queue(self, &queue::max_queue_s, seconds);
+            },
+            "max_queue_s"_a)
+        .def(
+            "set_drops_oldest",
+            [](source& self, bool oldest) {
+                set_in_queue(self, &queue::drop, oldest ? queue_drop::oldest : queue_drop::newest);
+            },
+            "oldest"_a)
+        .def(
+            "set_shared_frame_bytes",
+            [](source& self, int bytes) { set_in_queue(self, &queue::shared_frame_bytes, bytes); },
+            "shared_frame_bytes"_a)
+        .def("packets_sent", &source::packets_sent)
+        .def("packets_refused", &source::packets_refused)
+        .def("packets_dropped", &source::packets_dropped);
 
-    const auto rate_of = [](const py::object& link) {
-        return field<std::optional<double>>(link, "sample_rate_hz");
-    };
     block_class<burst_sink, gr::sync_block>(module, "burst_sink")
-        .def(py::init([=](const py::object& link) {
+        .def(py::init([](const py::object& link) {
                  return burst_sink::make(demodulator_of(link), rate_of(link));
              }),
              "link"_a)
         .def(
             "set_link",
-            [=](burst_sink& self, const py::object& link) {
+            [](burst_sink& self, const py::object& link) {
                 const auto settings = demodulator_of(link);
                 const auto rate_hz = rate_of(link);
                 const py::gil_scoped_release released;

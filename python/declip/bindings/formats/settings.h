@@ -38,7 +38,9 @@ inline kernel::burst_format format_of(const py::object& link)
              field<int>(link, "rounds"),
              field<std::optional<int>>(link, "model_fft_len"),
              field<std::optional<kernel::nr_ldpc>>(link, "code"),
-             field<int>(link, "max_packet_bytes") };
+             field<int>(link, "max_packet_bytes"),
+             field<bool>(link, "scattered_pilots"),
+             field<int>(link, "interleaver_depth") };
 }
 
 inline kernel::burst_modulator_settings modulator_of(const py::object& link)
