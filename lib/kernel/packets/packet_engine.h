@@ -3,6 +3,7 @@
 
 #include "kernel/framing/frame_format.h"
 #include "kernel/packets/engine_settings.h"
+#include "kernel/packets/samples/level_meter.h"
 #include "kernel/packets/sync/synchroniser.h"
 
 #include <gnuradio/declip/kernel/burst.h>
@@ -23,6 +24,23 @@ class frame_decoder;
 class DECLIP_API packet_engine
 {
 public:
+    //! What the engine has seen since it was made, from which a user can tell why packets were
+    //! lost.
+    struct statistics {
+        int64_t samples = 0; //!< Of each antenna.
+        stream_levels levels;
+        //! Symbols with like halves outside the preambles of frames already received. Noise and
+        //! interference give some.
+        int64_t detections = 0;
+        int64_t preambles = 0; //!< Those that matched the format's preamble, each counted once.
+        int64_t preambles_without_header = 0;
+        int64_t mirrored_frames = 0; //!< Frames whose header was read from a mirrored spectrum.
+        //! Detections that matched the preamble at a frequency offset beyond the range.
+        int64_t beyond_range = 0;
+        //! That offset for the last of them, in carrier spacings and with frame_start's sign.
+        double offset_beyond_range = 0;
+    };
+
     /*!
      * \param format It must outlive the engine.
      * \param sync Null for the preamble_synchroniser of the format's shape.
@@ -44,8 +62,12 @@ public:
     //! The amplifier as it was given or has been learned, or null if linear. Any thread may ask.
     kernel::amplifier::sptr amplifier() const;
 
+    //! It does not depend on how the stream was split. Only the thread of process() may ask.
+    statistics read_statistics() const;
+
 private:
     bool advance(const burst_handler& handler);
+    void examine(int64_t found, const burst_handler& handler);
 
     const frame_shape& d_shape;
     const std::unique_ptr<frame_decoder> d_decoder;
@@ -55,8 +77,12 @@ private:
     std::vector<sample_window> d_antennas;
     //! The sample at which a preamble was detected, while the rest of its header has yet to arrive.
     std::optional<int64_t> d_found;
-    //! The sample at which the first DFT window starts, in the last frame that was tried.
-    int64_t d_last_window;
+    //! The sample at which the first DFT window starts, in the last frame whose header was read.
+    int64_t d_last_read;
+    //! The same for a later preamble that has been counted, and has given no header so far.
+    std::optional<int64_t> d_last_tried;
+    level_meter d_levels;
+    statistics d_counts; //!< Its samples and levels are filled in when it is read.
 };
 
 } // namespace gr::declip::kernel

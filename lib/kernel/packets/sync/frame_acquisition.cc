@@ -1,180 +1,213 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernel/packets/sync/frame_acquisition.h"
 
-#include "kernel/packets/sync/frame_detector.h"
-#include "simd/statistics.h"
+#include "simd/weighted.h"
 
 #include <numeric>
 
 namespace gr::declip::kernel {
 namespace {
 
-// A delay holds a path if it passes both of these, which were set by judgement.
-//! 27 dB below the strongest path, which is above the Hann taper's side lobes at -31 dB.
-constexpr float weakest_path_share = 1.0f / 500;
-//! Noise alone exceeds 12 times its mean power once in e^12, or 160,000 delays.
-constexpr float least_path_over_noise = 12;
+//! With less noise than this, 17 dB down, nothing in the preamble can move the estimates much.
+constexpr float most_noise_of_pure = 0.02f;
+//! What excision leaves of a tone is no noise to the demodulator, which subtracts it exactly. So
+//! under interference, frame_start::noise claims no more than this, 30 dB down.
+constexpr float most_noise_if_interfered = 1e-3f;
+
+//! Less power than this is silence.
+constexpr double least_power = 1e-30;
+
+/*
+ * An exciser's block starts a DFT's length before the detection, and ends as far after the
+ * preamble. The taper takes 3/4 of that, which leaves the rest for the detection's error.
+ */
+exciser preamble_exciser(const preamble_shape& shape, const occupied_band& band, double slack)
+{
+    const int length = shape.grid.fft_len(), symbols = shape.preamble.size();
+    return { band, symbols * shape.symbol_len() + 2 * length, 3 * length / 4, slack };
+}
+
+gr_complex mean_of(const_planar samples, int count)
+{
+    return simd::sum_at_lag(samples, samples, count).late / float(count);
+}
 
 } // namespace
 
-frame_acquisition::frame_acquisition(const preamble_shape& shape)
+frame_acquisition::frame_acquisition(const preamble_shape& shape, const occupied_band& band)
     : d_shape(shape),
       d_length(shape.grid.fft_len()),
-      d_max_shift(std::min(std::max(8, d_length / 32 * 2), d_length / 8 * 2)),
+      d_span(shape.symbol_len() * (shape.preamble.size() - 1) + d_length),
       d_dft(shape.grid),
-      d_to_delays(simd::make_transform(d_length, simd::sample_order::natural)),
+      d_wide(preamble_exciser(shape, band, excised_detector::slack(band))),
+      d_tight(preamble_exciser(shape, band, 0)),
+      d_search(shape),
+      d_paths(shape),
       d_times(padded(d_length)),
-      d_differences(d_length),
-      d_matched(d_length),
-      d_spectra(shape.preamble.size(), simd::buffer(d_length, d_max_shift + 2 + max_lanes)),
-      d_products(d_length, d_max_shift + max_lanes),
-      d_profile(d_length)
+      d_oscillator(d_length),
+      d_spectra(shape.preamble.size(), simd::buffer(d_length, 2))
 {
     std::iota(d_times.begin(), d_times.end(), 0.0f);
-    const carrier_grid& grid = shape.grid;
-    std::vector<gr_complex> first(d_length), last(d_length);
-    int lowest = d_length, highest = -d_length;
-    for (size_t position = 0; position < grid.size(); ++position) {
-        const int k = grid.frequency(position), bin = (k + d_length) % d_length;
-        first[bin] = shape.preamble.front()[position];
-        last[bin] = shape.preamble.back()[position];
-        d_parity = first[bin] != 0.0f ? k & 1 : d_parity;
-        lowest = std::min(lowest, k);
-        highest = std::max(highest, k);
-    }
-    for (int k = lowest; k <= highest; ++k) {
-        const int bin = (k + d_length) % d_length;
-        const gr_complex other =
-            shape.preamble.size() > 1 ? last[bin] : first[(bin + 2) % d_length];
-        d_differences.set(bin, other * std::conj(first[bin]));
-        const float taper = std::sin(M_PI * (k - lowest + 1) / (highest - lowest + 2));
-        d_matched.set(bin, last[bin] * taper * taper);
-    }
+    for (size_t position = 0; position < shape.grid.size(); ++position)
+        if (shape.preamble.front()[position] != 0.0f)
+            d_parity = shape.grid.frequency(position) & 1;
 }
 
-std::optional<frame_start> frame_acquisition::acquire(span<sample_window> antennas, int64_t found)
+void frame_acquisition::examine(span<sample_window> antennas,
+                                const detection& found,
+                                bool is_interfered)
 {
-    std::optional<frame_start> start = strongest(antennas, found);
-    if (!start)
-        return std::nullopt;
-    const sample_window& samples = antennas[start->antenna];
-    start->frequency = fractional_offset(samples, found, 0);
-
-    for (size_t i = 0; i < d_spectra.size(); ++i) {
-        simd::buffer& values = d_spectra[i];
-        const const_planar symbol = samples.at(found + i * d_shape.symbol_len());
-        simd::remove_offsets(symbol, start->dc, 0, values, d_length);
-        simd::scale(values, start->gain, values, d_length);
-        const float slope = -2 * M_PI * start->frequency / d_length;
-        simd::rotate(values, d_times.data(), 0, slope, values, d_length);
-        d_dft.spectrum(values, values);
-        values.wrap(d_max_shift + 2, d_max_shift + 2);
-    }
-    const std::optional<int> shift = whole_offset();
-    if (!shift)
-        return std::nullopt;
-    place_window(*shift, *start);
-    // The find may have straddled two symbols, so the fraction is measured again in the true
-    // window.
-    start->frequency = fractional_offset(samples, start->window, start->frequency + *shift);
-    return start;
+    d_found = found;
+    d_is_interfered = is_interfered;
+    d_next_match = 0;
+    choose_antenna(antennas);
+    const sample_window& antenna = antennas[d_antenna];
+    const const_planar samples =
+        found.place ? seen_by(d_wide, antenna, *found.place) : antenna.at(found.sample);
+    // Silence keeps the gain of 0, and so matches nothing.
+    frame_start rough{};
+    level(samples, rough);
+    rough.frequency = d_fraction = compare_halves(samples, 0).frequency;
+    transform(samples, rough, 0);
+    d_search.set_spectra(d_spectra);
+    d_search.search();
 }
 
-//! Measures the DC offset and the power of the preamble on each antenna. Silence gives nothing.
-std::optional<frame_start> frame_acquisition::strongest(span<sample_window> antennas,
-                                                        int64_t found) const
+std::optional<frame_start> frame_acquisition::next_start(span<sample_window> antennas)
 {
-    const int count = d_shape.symbol_len() * (d_spectra.size() - 1) + d_length;
-    std::optional<frame_start> start;
-    double most_power = 1e-30;
-    for (size_t a = 0; a < antennas.size(); ++a) {
-        const const_planar samples = antennas[a].at(found);
-        const simd::lag_sums sums = simd::sum_at_lag(samples, samples, count);
-        const gr_complex dc = sums.late / float(count);
-        const double power = sums.late_power / count - std::norm(dc);
-        if (power > most_power) {
-            most_power = power;
-            const float gain = std::sqrt(d_shape.grid.size() / power) / d_length;
-            start = { found, 0, 0, dc, gain, a };
+    while (d_next_match < d_search.matches().size())
+        if (const auto start = measure(antennas[d_antenna], d_search.matches()[d_next_match++]))
+            return start;
+    return std::nullopt;
+}
+
+std::optional<double> frame_acquisition::offset_beyond_range() const
+{
+    const std::optional<offset_search::match> match = d_search.beyond_range();
+    return match ? std::optional(frequency_of(*match)) : std::nullopt;
+}
+
+double frame_acquisition::frequency_of(const offset_search::match& match) const
+{
+    return (match.is_mirrored ? -1 : 1) * (d_fraction + match.shift);
+}
+
+//! The samples from the detection on, after excision.
+const_planar
+frame_acquisition::seen_by(exciser& filter, const sample_window& antenna, const band_place& place)
+{
+    const const_planar block = antenna.at(d_found.sample - d_length);
+    return filter.excise(block, mean_of(block, filter.length()), place) + d_length;
+}
+
+//! Takes the one with the most power, of which interference that the detector did not see is none.
+void frame_acquisition::choose_antenna(span<sample_window> antennas)
+{
+    d_antenna = 0;
+    float least_gain = std::numeric_limits<float>::infinity();
+    for (size_t a = 0; a < antennas.size() && antennas.size() > 1; ++a) {
+        const const_planar samples =
+            d_is_interfered ? seen_by(d_wide, antennas[a], d_found.place.value_or(band_place{}))
+                            : antennas[a].at(d_found.sample);
+        frame_start start{};
+        if (level(samples, start) && start.gain < least_gain) {
+            least_gain = start.gain;
+            d_antenna = a;
         }
     }
-    return start;
 }
 
-//! Step 1. Of the offsets that fit, which are 2 carriers apart, it returns that closest to `near`.
-double frame_acquisition::fractional_offset(const sample_window& samples,
-                                            int64_t window,
-                                            double near) const
+//! Sets `dc` and `gain` from the preamble, unless that is silent. Returns whether it did.
+bool frame_acquisition::level(const_planar samples, frame_start& start) const
+{
+    const simd::lag_sums sums = simd::sum_at_lag(samples, samples, d_span);
+    const gr_complex dc = sums.late / float(d_span);
+    const double power = sums.late_power / d_span - std::norm(dc);
+    if (!(power > least_power))
+        return false;
+    start.dc = dc;
+    start.gain = std::sqrt(d_shape.grid.size() / power) / d_length;
+    return true;
+}
+
+//! Of the offsets that fit, which are 2 carriers apart, it returns that closest to `near`.
+frame_acquisition::halves frame_acquisition::compare_halves(const_planar window, double near) const
 {
     const int half = d_length / 2;
-    const simd::lag_sums sums =
-        simd::sum_at_lag(samples.at(window), samples.at(window + half), half);
+    const simd::lag_sums sums = simd::sum_at_lag(window, window + half, half);
     const gr_complex covariance = sums.product - sums.late * std::conj(sums.early) / float(half);
-    return near + std::remainder(std::arg(covariance) / M_PI - d_parity - near, 2.0);
+    const float of_means = (std::norm(sums.early) + std::norm(sums.late)) / half;
+    const float variance = (sums.early_power + sums.late_power - of_means) / 2;
+    return { near + std::remainder(std::arg(covariance) / M_PI - d_parity - near, 2.0),
+             1 - simd::ratio(std::abs(covariance), variance) };
 }
 
-//! Step 2.
-std::optional<int> frame_acquisition::whole_offset()
+//! Makes the spectra of the preamble's symbols from this one on, with the start's offsets undone.
+void frame_acquisition::transform(const_planar samples,
+                                  const frame_start& start,
+                                  size_t first_symbol)
 {
-    const bool has_two = d_spectra.size() > 1;
-    const const_planar first = d_spectra.front();
-    const const_planar other = has_two ? const_planar(d_spectra.back()) : first + 2;
-    simd::multiply_conjugate(other, first, d_products, d_length);
-    d_products.wrap(d_max_shift, d_max_shift);
-
-    float best = 0;
-    int best_shift = 0;
-    for (int shift = -d_max_shift; shift <= d_max_shift; shift += 2) {
-        const float match = std::norm(
-            simd::compare(d_products.data() + shift, d_differences, d_length).correlation);
-        if (match > best) {
-            best = match;
-            best_shift = shift;
-        }
+    const planar oscillator = d_oscillator;
+    std::fill_n(oscillator.re, padded(d_length), start.gain);
+    std::fill_n(oscillator.im, padded(d_length), 0.0f);
+    const float slope = -2 * M_PI * start.frequency / d_length;
+    simd::rotate(oscillator, d_times.data(), 0, slope, oscillator, d_length);
+    for (size_t i = first_symbol; i < d_spectra.size(); ++i) {
+        simd::buffer& values = d_spectra[i];
+        simd::remove_offsets(samples + i * d_shape.symbol_len(), start.dc, 0, values, d_length);
+        simd::multiply(values, oscillator, values, d_length);
+        d_dft.spectrum(values, values);
+        values.wrap(0, 2);
     }
-    // The match that a flat channel with no noise would give. Only every second carrier of a second
-    // symbol takes part, and so half of its energy.
-    const size_t values = d_shape.grid.size() / 2;
-    const float perfect = simd::energy(first, d_length) * simd::energy(other, d_length) /
-                          (1 + has_two) * simd::energy(d_differences, d_length) / values;
-    return best > correlation_threshold(values) * perfect ? std::optional(best_shift)
-                                                          : std::nullopt;
 }
 
-//! Step 3. Delays count from the find, and are cyclic.
-void frame_acquisition::place_window(int shift, frame_start& start)
+//! Sets the start's timing from the last of the spectra, and then its frequency and noise.
+void frame_acquisition::place_window(const_planar samples, frame_start& start)
 {
-    simd::multiply_conjugate(d_spectra.back().data() + shift, d_matched, d_products, d_length);
-    d_to_delays->to_time(d_products, d_products);
-    for (int i = 0; i < d_length; ++i)
-        d_profile[i] = std::norm(d_products.get(i));
-    const auto power_at = [&](int delay) { return d_profile[(delay + 2 * d_length) % d_length]; };
+    const path_finder::delays paths = d_paths.find(d_spectra.back());
+    const int shift = std::lround((paths.first + paths.last - d_shape.clean_len) / 2.0);
+    start.window = d_found.sample + shift;
+    start.offset = d_found.sample + paths.strongest - d_shape.cp_len;
+    start.room = std::max(paths.first - shift, 0);
+    // The detection may have straddled two symbols, and the window does not.
+    const halves first_symbol = compare_halves(samples + shift, start.frequency);
+    start.frequency = first_symbol.frequency;
+    start.noise = first_symbol.noise;
+}
 
-    // A symbol on every second carrier repeats its response after half a DFT, so search only that.
-    int peak = d_shape.cp_len / 2;
-    for (int delay = peak - d_length / 4, end = delay + d_length / 2; delay < end; ++delay)
-        peak = power_at(delay) > power_at(peak) ? delay : peak;
+std::optional<frame_start> frame_acquisition::measure(const sample_window& antenna,
+                                                      const offset_search::match& match)
+{
+    frame_start start{};
+    start.antenna = d_antenna;
+    start.is_mirrored = match.is_mirrored;
+    start.frequency = frequency_of(match);
+    const const_planar raw = mirrored(antenna.at(d_found.sample), start.is_mirrored);
+    if (!level(raw, start))
+        return std::nullopt;
+    if (!d_is_interfered) {
+        frame_start plain = start;
+        transform(raw, plain, d_spectra.size() - 1);
+        place_window(raw, plain);
+        if (plain.noise < most_noise_of_pure)
+            return plain;
+    }
 
-    // The delays that are weaker than the mean hold no path, and show the noise.
-    const float mean = std::accumulate(d_profile.begin(), d_profile.end(), 0.0f) / d_length;
-    float noise_sum = 0, count = 1e-9f;
-    for (const float power : d_profile)
-        if (power < mean) {
-            noise_sum += power;
-            ++count;
-        }
-
-    const float threshold =
-        std::max(power_at(peak) * weakest_path_share, least_path_over_noise * noise_sum / count);
-    const int clean = d_shape.clean_len, furthest = std::min(clean, d_length / 3);
-    int first = peak, last = peak;
-    for (int delay = peak - furthest; delay <= peak + furthest; ++delay)
-        if (power_at(delay) > threshold) {
-            first = std::min(first, delay);
-            last = std::max(last, delay);
-        }
-    start.offset = start.window + peak - d_shape.cp_len;
-    start.window += std::lround((first + last - clean) / 2.0);
+    const band_place place{ start.is_mirrored, start.frequency / d_length };
+    const const_planar excised = mirrored(seen_by(d_tight, antenna, place), start.is_mirrored);
+    const gr_complex dc = start.dc;
+    if (!level(excised, start))
+        return std::nullopt;
+    transform(excised, start, 0);
+    // Interference can feign a match, and then the band alone does not show one.
+    d_search.set_spectra(d_spectra);
+    if (d_is_interfered && !d_search.is_in_place())
+        return std::nullopt;
+    place_window(excised, start);
+    start.dc = dc;
+    if (d_is_interfered)
+        start.noise = std::min(start.noise, most_noise_if_interfered);
+    return start;
 }
 
 } // namespace gr::declip::kernel

@@ -1,58 +1,79 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/framing/preamble_shape.h"
 #include "kernel/ofdm/carrier_dft.h"
-#include "kernel/packets/sync/synchroniser.h"
-#include "simd/transform.h"
+#include "kernel/packets/sync/excised_detector.h"
+#include "kernel/packets/sync/offset_search.h"
+#include "kernel/packets/sync/path_finder.h"
 
 namespace gr::declip::kernel {
 
 /*!
- * From a detector's find to the frame's frequency offset and timing, in three steps. The first two
- * are Schmidl and Cox's. Y1 and Y2 are the spectra of the preamble's symbols, P1 and P2 what was
- * sent.
+ * From a detection to the frame's frequency offset, orientation and timing, in three steps.
  *
  *  1. The first symbol's second half is its first, rotated by pi e for an offset of e carrier
- *     spacings. So e = arg(cov(second, first)) / pi, but for a multiple of 2.
- *  2. That multiple is the even shift m that maximises |sum over k of D[k + m] conj(V[k])|, with
- *     D = Y2 conj(Y1) and V = P2 conj(P1). The channel and the timing cancel in D. With only one
- *     symbol, carrier k + 2 takes the place of the second symbol. If the best match is too weak,
- *     the find was no preamble.
- *  3. The inverse DFT of Y2[k + m] conj(P2[k]) is the channel's impulse response. The DFT window is
- *     placed so that the paths lie in the middle of the prefix, which leaves the most room for
- * drift.
+ *     spacings. So e = arg(cov(second, first)) / pi, but for a multiple of 2 (Schmidl and Cox).
+ *  2. offset_search finds that multiple and the orientation, or that there is no preamble.
+ *  3. path_finder finds the paths. The DFT window is placed so that they lie in the middle of the
+ *     prefix, which leaves the most room for drift, and e is measured again in that window.
+ *
+ * Steps 1 and 2 see the samples as the detector saw them. They tell where the band lies, so step 3
+ * can see that band alone, through an exciser. It does unless the preamble is all but pure.
  */
 class frame_acquisition
 {
 public:
-    explicit frame_acquisition(const preamble_shape& shape);
+    //! The shape must outlive it.
+    frame_acquisition(const preamble_shape& shape, const occupied_band& band);
 
-    //! As synchroniser::acquire().
-    std::optional<frame_start> acquire(span<sample_window> antennas, int64_t found);
+    /*!
+     * Steps 1 and 2.
+     * \param is_interfered Whether the stream is known to hold interference.
+     */
+    void examine(span<sample_window> antennas, const detection& found, bool is_interfered);
+
+    //! Step 3, for the best match of step 2 that has not had it yet.
+    std::optional<frame_start> next_start(span<sample_window> antennas);
+
+    //! As synchroniser::offset_beyond_range().
+    std::optional<double> offset_beyond_range() const;
 
     int reach() const { return d_length / 4 + 2 * d_shape.cp_len; }
 
 private:
-    std::optional<frame_start> strongest(span<sample_window> antennas, int64_t found) const;
-    double fractional_offset(const sample_window& samples, int64_t window, double near) const;
-    std::optional<int> whole_offset();
-    void place_window(int shift, frame_start& start);
+    //! What the two halves of the first symbol show.
+    struct halves {
+        double frequency;
+        float noise; //!< As in frame_start.
+    };
+
+    const_planar seen_by(exciser& filter, const sample_window& antenna, const band_place& place);
+    void choose_antenna(span<sample_window> antennas);
+    bool level(const_planar samples, frame_start& start) const;
+    halves compare_halves(const_planar window, double near) const;
+    void transform(const_planar samples, const frame_start& start, size_t first_symbol);
+    void place_window(const_planar samples, frame_start& start);
+    std::optional<frame_start> measure(const sample_window& antenna,
+                                       const offset_search::match& match);
+    double frequency_of(const offset_search::match& match) const;
 
     const preamble_shape& d_shape;
     const int d_length;
-    //! The widest offset searched, in carriers: 1/16 of the DFT, but at least 8 and at most 1/4.
-    const int d_max_shift;
+    const int d_span; //!< From the first symbol's window to the end of the last one's, in samples.
     int d_parity = 0; //!< 1 if the first symbol is on odd carriers, whose halves differ in sign.
     carrier_dft d_dft;
-    std::unique_ptr<simd::transform> d_to_delays;
+    exciser d_wide, d_tight; //!< For a band whose place is known roughly, and exactly.
+    offset_search d_search;
+    path_finder d_paths;
     simd::reals d_times;
-    simd::buffer d_differences; //!< V, in bins.
-    simd::buffer d_matched;     //!< P2, with a Hann taper that lowers the paths' side lobes.
-    //! Y1 and Y2. They and d_products repeat on both sides, so that a shift needs no modulo.
+    simd::buffer d_oscillator;
     std::vector<simd::buffer> d_spectra;
-    simd::buffer d_products;
-    std::vector<float> d_profile; //!< The power at each delay.
+
+    detection d_found{};
+    bool d_is_interfered = false;
+    size_t d_antenna = 0;
+    double d_fraction = 0; //!< e from step 1.
+    size_t d_next_match = 0;
 };
 
 } // namespace gr::declip::kernel

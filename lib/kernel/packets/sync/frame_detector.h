@@ -29,7 +29,9 @@ public:
     //! As synchroniser::search(). A peak of M is reported once a quarter symbol has not topped it.
     std::optional<int64_t> scan(span<sample_window> antennas, int64_t until);
 
-    int64_t pending_from() const { return d_position - 3 * d_half - d_step; }
+    //! Nothing is read or found further than this before the sample that scan() has reached.
+    int memory() const { return 3 * d_half + d_step; }
+    int64_t pending_from() const { return d_position - memory(); }
 
 private:
     float timing_metric() const;

@@ -2,21 +2,12 @@
 #pragma once
 
 #include "kernel/core/span.h"
+#include "kernel/packets/samples/frame_start.h"
 #include "kernel/packets/samples/sample_window.h"
 
 #include <optional>
 
 namespace gr::declip::kernel {
-
-//! Where a frame starts, and what must be undone before its first symbol can be demodulated.
-struct frame_start {
-    int64_t window;   //!< The first sample of the first symbol's DFT window.
-    int64_t offset;   //!< The first sample of that symbol's prefix, on the strongest path.
-    double frequency; //!< The carrier frequency offset, in carrier spacings.
-    gr_complex dc;    //!< A first guess at the receiver's DC offset.
-    float gain;       //!< The factor that brings a DFT's carriers to about unit power.
-    size_t antenna;   //!< The one with the most power, to which `dc` and `gain` belong.
-};
 
 /*!
  * Finds frames in the samples of one or more antennas that share a clock. It knows the preamble,
@@ -34,12 +25,21 @@ public:
      */
     virtual std::optional<int64_t> search(span<sample_window> antennas, int64_t until) = 0;
 
-    //! No later search() will find anything before this sample.
+    //! No later search() will find anything before this sample. acquire() reads up to a symbol
+    //! more.
     virtual int64_t pending_from() const = 0;
 
     //! Measures the frame that search() detected at `found`, or returns nothing if there is no
     //! preamble after all.
     virtual std::optional<frame_start> acquire(span<sample_window> antennas, int64_t found) = 0;
+
+    //! Another reading of the preamble that acquire() last measured, if it fits more than one. The
+    //! engine asks when a header fails.
+    virtual std::optional<frame_start> acquire_another(span<sample_window>) { return std::nullopt; }
+
+    //! If acquire() last saw a preamble whose frequency offset is beyond its range, that offset, as
+    //! in frame_start.
+    virtual std::optional<double> offset_beyond_range() const { return std::nullopt; }
 
     //! The most samples by which a frame's first window can lie from its detection.
     virtual int reach() const = 0;

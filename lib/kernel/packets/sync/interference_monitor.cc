@@ -1,0 +1,111 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/packets/sync/interference_monitor.h"
+
+#include "simd/front_end.h"
+#include "simd/weighted.h"
+
+#include <gnuradio/fft/window.h>
+
+namespace gr::declip::kernel {
+namespace {
+
+//! The power of noise in a step has a deviation of 6%, so it does not change by this factor.
+constexpr float least_change = 1.5f;
+//! Samples between two spectra while the power is steady. They then cost about 1% of the decoding.
+constexpr int spectrum_interval = 4096;
+//! An alert lasts for 16 of those, so that it bridges the pauses of a neighbour's traffic.
+constexpr int hold = 16 * spectrum_interval;
+
+//! A band of fewer bins is widened for its level, which a tone's 9 bins would otherwise set.
+constexpr int least_level_bins = 32;
+//! A neighbour has twice the power that noise at the level would have outside the band, and this
+//! many bins' worth more, which covers the spread of a sum over few bins.
+constexpr float neighbour_over_level = 2, neighbour_margin_bins = 40;
+//! A bin of noise exceeds 5 times the level once in 1,000 spectra, and all but never thrice
+//! running.
+constexpr float tone_over_level = 5;
+constexpr int least_run = 3;
+//! A Gaussian signal exceeds 25 times its mean power once in 10^11 samples.
+constexpr float click_over_mean = 25;
+
+} // namespace
+
+interference_monitor::interference_monitor(const occupied_band& band, int click_hold)
+    : d_click_hold(click_hold),
+      d_transform(simd::make_transform(step, simd::sample_order::natural)),
+      d_spectrum(band, step, least_level_bins),
+      d_outside(step),
+      d_values(step, simd::local_power_reach)
+{
+    const std::vector<float> taper = fft::window::hann(step);
+    d_taper.assign(taper.begin(), taper.end());
+    for (int bin = 0; bin < step; ++bin) {
+        d_outside[bin] = band.distance(static_cast<double>(bin) / step) > occupied_band::guard / 2;
+        d_outside_bins += d_outside[bin];
+    }
+    // A tone that is there from the first sample must not wait for three spectra.
+    d_runs.fill(least_run - 1);
+}
+
+void interference_monitor::observe(span<sample_window> antennas, int64_t until)
+{
+    if (d_position + step > until)
+        return;
+    float energy = 0, peak_power = 0;
+    for (const sample_window& antenna : antennas) {
+        const simd::level_sums sums = simd::measure_levels(antenna.at(d_position), step);
+        energy += sums.energy;
+        peak_power += sums.peak_power;
+    }
+    if (d_peak_power * step > click_over_mean * std::max(energy, d_energies[1]))
+        d_alert_until = std::max(d_alert_until, d_position + step + d_click_hold);
+    d_energies = { energy, d_energies[0] };
+    d_peak_power = peak_power;
+
+    if (d_position >= d_next_spectrum || energy > least_change * d_spectrum_energy ||
+        least_change * energy < d_spectrum_energy) {
+        d_spectrum_energy = energy;
+        d_next_spectrum = d_position + spectrum_interval;
+        take_spectrum(antennas);
+        const float level = d_spectrum.level();
+        if (has_tone(level) || has_neighbour(level))
+            d_alert_until = std::max(d_alert_until, d_position + hold);
+    }
+    d_position += step;
+}
+
+//! DC is left out, since the detector is blind to it anyway.
+void interference_monitor::take_spectrum(span<sample_window> antennas)
+{
+    for (size_t a = 0; a < antennas.size(); ++a) {
+        const const_planar samples = antennas[a].at(d_position);
+        const gr_complex dc = simd::sum_at_lag(samples, samples, step).late / float(step);
+        simd::remove_offsets(samples, dc, 0, d_values, step);
+        simd::weigh(d_values, d_taper.data(), d_values, step);
+        d_transform->to_frequency(d_values);
+        if (a == 0)
+            d_spectrum.set(d_values);
+        else
+            d_spectrum.add(d_values);
+    }
+}
+
+bool interference_monitor::has_neighbour(float level) const
+{
+    return simd::sum_of_products(d_spectrum.powers(), d_outside.data(), step) >
+           level * (neighbour_over_level * d_outside_bins + neighbour_margin_bins);
+}
+
+bool interference_monitor::has_tone(float level)
+{
+    const float* const powers = d_spectrum.powers();
+    int longest = 0;
+    for (int bin = 0; bin < step; ++bin) {
+        d_runs[bin] =
+            powers[bin] > tone_over_level * level ? std::min(d_runs[bin] + 1, least_run) : 0;
+        longest = std::max(longest, d_runs[bin]);
+    }
+    return longest == least_run;
+}
+
+} // namespace gr::declip::kernel

@@ -1,0 +1,65 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernel/core/span.h"
+#include "kernel/packets/samples/sample_window.h"
+#include "kernel/packets/sync/band_spectrum.h"
+#include "simd/transform.h"
+
+#include <array>
+
+namespace gr::declip::kernel {
+
+/*!
+ * Says when the stream holds interference, so that a clean one need not pay for excision. It
+ * follows the power in steps, and takes a spectrum when that has changed and otherwise now and
+ * then. Interference is one of
+ *
+ *  - more power outside the band than noise at the band's level would have;
+ *  - a bin that stands above the level in three spectra in a row. One spectrum cannot tell a tone
+ *    from a part of a swept preamble;
+ *  - a click: a sample far above the steps on both sides of its own.
+ *
+ * A false alarm, such as a frame with a large offset raises, costs time and nothing else.
+ */
+class interference_monitor
+{
+public:
+    //! The samples in a step, and in a spectrum.
+    static constexpr int step = 256;
+    //! Interference that is there to be seen is reported within this many samples of its start.
+    static constexpr int delay = 2 * step;
+
+    //! \param click_hold For how many samples a click counts as interference.
+    interference_monitor(const occupied_band& band, int click_hold);
+
+    //! Looks at the next step, if that ends by the sample `until`.
+    void observe(span<sample_window> antennas, int64_t until);
+
+    //! Whether there has been interference lately, as of the last step.
+    bool is_alert() const { return d_position < d_alert_until; }
+
+private:
+    void take_spectrum(span<sample_window> antennas);
+    bool has_neighbour(float level) const;
+    bool has_tone(float level);
+
+    const int d_click_hold;
+    const std::unique_ptr<simd::transform> d_transform;
+    band_spectrum d_spectrum;
+    simd::reals d_taper;
+    simd::reals d_outside; //!< 1 for the bins outside the band, and 0 for the others.
+    float d_outside_bins = 0;
+    simd::buffer d_values;
+    //! For each bin, in how many spectra in a row it has stood out.
+    std::array<int, step> d_runs;
+
+    int64_t d_position = 0; //!< The first sample that has not been seen.
+    int64_t d_alert_until = 0;
+    int64_t d_next_spectrum = 0;
+    float d_spectrum_energy = 0;       //!< Of the step whose spectrum was taken last.
+    std::array<float, 2> d_energies{}; //!< Of the last step, and of the one before.
+    float d_peak_power = 0;            //!< In the last step.
+};
+
+} // namespace gr::declip::kernel
