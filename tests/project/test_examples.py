@@ -3,16 +3,19 @@
 
 import os
 import re
+import select
+import socket
 import subprocess
 import sys
 
 import numpy as np
+import psutil
 import pytest
 import yaml
 from gnuradio import declip
 from scipy import signal
 
-from support import air
+from support import air, flow
 from support.components import need
 from support.paths import ROOT
 from support.radio import ISOLATED, PROFILES, RADIOS
@@ -173,6 +176,36 @@ def test_modem_loopback(run):
     plots = run("modem_loopback", "snr_db=40")
     assert evm_db(plots["after.0"]) < -35 < -23 < evm_db(plots["before.0"])
     assert plots["ccdf_plot.0"][-1] < -5
+
+
+def test_udp_loopback(tmp_path, rng):
+    compiled = grcc(ROOT / "examples/udp_loopback.grc", tmp_path)
+    assert compiled.returncode == 0, compiled.stdout + compiled.stderr
+    with socket.socket(type=socket.SOCK_DGRAM) as probe:
+        probe.bind(("127.0.0.1", 0))
+        port = probe.getsockname()[1]
+    command = [sys.executable, tmp_path / "udp_loopback.py", "--port", str(port)]
+
+    def answers():
+        client.sendto(b"?", ("127.0.0.1", port))
+        return select.select([client], [], [], 0.1)[0]
+
+    with subprocess.Popen(command) as modem, socket.socket(type=socket.SOCK_DGRAM) as client:
+        try:
+            client.bind(("127.0.0.1", 0))
+            client.settimeout(30)
+            flow.wait_until(answers)
+            bound = [each.laddr for each in psutil.net_connections() if each.pid == modem.pid]
+            assert bound == [("127.0.0.1", port)]
+            replies = (data for data in iter(lambda: client.recv(65536), None) if data != b"?")
+            # A lone datagram comes back with nothing to push it, and then a rush of them does.
+            for sizes in ([5], [64] * 100 + [1400, 20_000]):
+                sent = [rng.bytes(size) for size in sizes]
+                for datagram in sent:
+                    client.sendto(datagram, ("127.0.0.1", port))
+                assert [next(replies) for _ in sent] == sent
+        finally:
+            modem.kill()
 
 
 def test_stock_ofdm(run, monkeypatch):
