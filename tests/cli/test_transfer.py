@@ -194,8 +194,9 @@ def test_an_empty_recording_leaves_the_old_file(tmp_path, rng):
     done, out = receive(record(tmp_path, noise))
     assert (done.returncode, out.read_text()) == (1, "old")
     assert "none was found" in done.stderr
-    line = refusal("receive", record(tmp_path, noise, rate=4e6), "--link", CLIPPED, "--out", out)
-    assert "sample rate is 4e+06 and the link's is 2e+06" in line
+    line = refusal("receive", record(tmp_path, noise, rate=1e6), "--link", CLIPPED, "--out", out)
+    assert "sample rate is 1e+06 and the link's is 2e+06" in line
+    assert "does not fit, and needs at least 1045736" in line
 
 
 def test_bad_input_is_refused(tmp_path):

@@ -9,6 +9,7 @@ import pytest
 from gnuradio import declip
 
 from support import air
+from support.command import report
 from support.packets import pdu, transmit
 from support.paths import ROOT
 from support.radio import file_packets
@@ -34,3 +35,9 @@ def test_a_shared_frame():
     packets = [PAYLOAD[:1], PAYLOAD[1:301], PAYLOAD[301:]]
     made, _ = transmit(declip.burst_tx(link, shared_frame_bytes=1000), map(pdu, packets))
     assert_recorded("shared", made, link, packets)
+
+
+def test_a_stream(tmp_path):
+    link = FOLDER / "plain.toml"
+    report("receive", FOLDER / "stream.sigmf-meta", "--link", link, "--out", tmp_path / "got")
+    assert (tmp_path / "got").read_bytes() == PAYLOAD

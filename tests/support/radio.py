@@ -69,8 +69,8 @@ class VirtualRadio:
         pairs |= {"driver": driver, "air": self.air} | settings
         return ",".join(f"{key}={value}" for key, value in pairs.items())
 
-    def start(self, *command):
-        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    def start(self, *command, **options):
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True} | options
         return subprocess.Popen([*ISOLATED, *map(str, command)], env=self.environment, **pipes)
 
     def run(self, *command):

@@ -5,7 +5,7 @@ import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import Any
@@ -14,6 +14,7 @@ from typing import Any
 # time is ignored, so that it cannot interrupt the clean-up that the first signal began.
 _REPEAT_SECONDS = 1.0
 _POLL_SECONDS = 0.1
+_SIGNALS = signal.SIGINT, signal.SIGTERM, signal.SIGHUP
 
 
 class Interrupt(KeyboardInterrupt):
@@ -42,13 +43,45 @@ def raising_on_signals() -> Iterator[None]:
     previous = {}
     try:
         if threading.current_thread() is threading.main_thread():
-            for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            for number in _SIGNALS:
                 if signal.getsignal(number) not in (signal.SIG_IGN, None):
                     previous[number] = signal.signal(number, interrupt)
         yield
     finally:
         for number, handler in previous.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def deferring_signals() -> Iterator[Callable[[], bool]]:
+    """Within `raising_on_signals`, put the first `Interrupt` off until the `with` block ends.
+
+    The block gets a function that tells whether a signal has come, so that it can end its work in
+    good order. A second signal interrupts it at once.
+    """
+    deferred: list[Interrupt] = []
+    previous: dict[int, Any] = {}
+
+    def defer(number: int, frame: object) -> None:
+        try:
+            previous[number](number, frame)
+        except Interrupt as interrupt:
+            if deferred:
+                raise
+            deferred.append(interrupt)
+
+    try:
+        if threading.current_thread() is threading.main_thread():
+            for number in _SIGNALS:
+                if callable(handler := signal.getsignal(number)):
+                    previous[number] = handler
+                    signal.signal(number, defer)
+        yield lambda: bool(deferred)
+    finally:
+        for known, handler in previous.items():
+            signal.signal(known, handler)
+    if deferred:
+        raise deferred[0]
 
 
 def run_flowgraph(graph: Any) -> None:

@@ -17,7 +17,6 @@ import glob
 import os
 import secrets
 import shutil
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
@@ -111,19 +110,6 @@ def replacing(path: PathLike) -> Iterator[IO[bytes]]:
     except BaseException:
         _discard(file.partial)
         raise
-
-
-@contextmanager
-def replacing_in_any_order(path: PathLike) -> Iterator[IO[bytes]]:
-    """Like `replacing`, but the stream can seek and be read, even if `path` is a pipe."""
-    with replacing(path) as stream:
-        if stream.readable():
-            yield stream
-            return
-        with tempfile.TemporaryFile() as draft:
-            yield draft
-            draft.seek(0)
-            shutil.copyfileobj(draft, stream)
 
 
 def write_text(path: PathLike, text: str) -> None:

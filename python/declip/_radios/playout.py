@@ -34,6 +34,13 @@ _STALL_SECONDS = 3.0
 # The most samples that `flush` assumes a queue to hold: twice the deepest known queue, Lime's. If a
 # driver takes more than this, `flush` relies on the clock alone.
 _DEEPEST_QUEUE = 1 << 23
+# Silence between bursts is written in pieces of this many samples. A new burst waits for at most
+# one such write.
+_IDLE_SAMPLES = 1 << 11
+# Silence is offered at this multiple of the sample rate. The 200 ppm are more than the error of a
+# radio's clock, so the radio never runs dry. The price is a delay that grows by 0.7 s an hour,
+# until the driver's queue is full.
+_IDLE_PACE = 1.0002
 
 
 class Playout:
@@ -54,6 +61,8 @@ class Playout:
         self._depth = self._reported = 0
         # When the radio will have played all that it has taken, on the monotonic clock.
         self._empty_at = 0.0
+        # The same for a radio whose clock is fast by `_IDLE_PACE`.
+        self._earliest_empty_at = 0.0
         # A low estimate of the airtime in the queue when the last write returned, and that write's
         # time.
         self._queued_s = self._last_write_at = 0.0
@@ -107,6 +116,16 @@ class Playout:
         for first in range(0, count, _WRITE_SAMPLES):
             self.write(self._silence[: count - first])
 
+    def fill_idle_time(self) -> bool:
+        """Write a little silence if less than the cushion is queued, and return whether it was.
+
+        Filling the driver's whole queue instead would delay the next burst.
+        """
+        is_low = (self._earliest_empty_at - time.monotonic()) * self._rate_hz < self.cushion
+        if is_low:
+            self.write_silence(_IDLE_SAMPLES)
+        return is_low
+
     def flush(self) -> None:
         """Write silence until every sample that was written before has left the queue."""
         end, played_at = self.position, self._empty_at
@@ -126,6 +145,7 @@ class Playout:
         """Update the position and the queue's depth after a write, and infer any underflow."""
         now, airtime_s = time.monotonic(), taken / self._rate_hz
         self._empty_at = max(self._empty_at, now) + airtime_s
+        self._earliest_empty_at = max(self._earliest_empty_at, now) + airtime_s / _IDLE_PACE
         self._depth = max(self._depth, round((self._empty_at - now) * self._rate_hz))
         has_run_dry = self._has_run_dry(offered_at, now, airtime_s)
         # Some drivers, such as Pluto's, report no underflows. An inferred gap lies where the last

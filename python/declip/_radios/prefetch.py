@@ -3,7 +3,7 @@
 
 import queue
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from typing import TypeVar
 
@@ -11,11 +11,14 @@ T = TypeVar("T")
 
 
 @contextmanager
-def prefetched(items: Iterable[T], depth: int) -> Iterator[Iterator[T]]:
+def prefetched(
+    items: Iterable[T], depth: int, while_waiting: Callable[[], None] | None = None
+) -> Iterator[Iterator[T]]:
     """Give an iterator over `items` that keeps up to `depth` of them ready.
 
     An error in making an item is raised when that item is due. The thread has ended by the end of
     the `with` block, so any stream or file that `items` reads may then be closed.
+    `while_waiting` is called again and again for as long as the next item is not ready.
     """
     # Each entry is an item wrapped in a tuple, an error, or None for the end.
     ready: queue.Queue[tuple[T] | Exception | None] = queue.Queue(depth)
@@ -31,8 +34,13 @@ def prefetched(items: Iterable[T], depth: int) -> Iterator[Iterator[T]]:
         except Exception as error:
             ready.put(error)
 
+    def take() -> tuple[T] | Exception | None:
+        while while_waiting and ready.empty():
+            while_waiting()
+        return ready.get()
+
     def consume() -> Iterator[T]:
-        while (entry := ready.get()) is not None:
+        while (entry := take()) is not None:
             if isinstance(entry, Exception):
                 raise entry
             yield entry[0]

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Gathers a file's packets from a recording or a radio."""
+"""Gathers the packets of a file or a stream from a recording or a radio."""
 
 import time
 from collections import Counter
@@ -12,9 +12,10 @@ from .._core.errors import JobFailedError
 from .._core.types import Samples
 from .._links.burst import burst_link
 from .._native import amplifier as Amplifier
+from .delivery import Delivery
 from .devices import Frontend, Radio
+from .resampling import Resampler
 from .streaming import listening, received_chunks
-from .transfer import FileAssembler
 
 _MEASURES = (
     "snr_db",
@@ -23,67 +24,77 @@ _MEASURES = (
     "frequency_offset_carriers",
     "clock_offset_ppm",
 )
+# A recording that is too narrow for the link is refused only if its rate is out by more than this.
+_SMALL_RATE_ERROR = 1e-3
 
 
 class Reception:
-    """Demodulates a stream of bursts, and passes the good packets to a `FileAssembler`.
+    """Demodulates a stream of bursts, and passes the good packets to a `Delivery`.
 
     Attributes:
-        file: The assembler, with the packets that have arrived.
-        sums: Each of `_MEASURES`, summed over the file's packets, for the report's averages.
-        samples: The number of samples demodulated.
+        delivery: It has the packets that have arrived.
+        samples: The number of samples demodulated, at the link's rate.
         damaged: The number of frames with a good header and a bad CRC.
         overflows: How often the radio dropped samples.
+        resampled_from_hz: The rate of the recording or the radio if it was resampled, or None.
         radio_failure: The error that ended the radio's stream early, or None.
     """
 
-    def __init__(self, file: FileAssembler, link: burst_link) -> None:
-        self.file = file
-        self.sums: Counter[str] = Counter()
-        self.samples = self.damaged = self.overflows = 0
+    def __init__(self, delivery: Delivery, link: burst_link) -> None:
+        self.delivery = delivery
+        self.samples = self.damaged = self.overflows = self._measured = 0
         self.radio_failure: JobFailedError | None = None
-        self._link, self._demodulator = link, kernel.burst_demodulator(link)
+        self._link = link
+        self._sums: Counter[str] = Counter()
+        self._start(None)
 
     def amplifier(self) -> Amplifier | None:
         """Return the amplifier model that was given or learned, or None for a linear one."""
         return self._demodulator.amplifier()
 
-    def _demodulate(self, samples: Samples) -> bool:
-        """Demodulate the next samples, and return whether they held a new packet of the file."""
-        arrived = self.file.arrived
-        self.samples += len(samples)
-        for burst in self._demodulator.process(samples):
-            self.damaged += not burst.crc_ok
-            if burst.crc_ok and self.file.add(burst.data):
-                self.sums.update({name: getattr(burst, name) for name in _MEASURES})
-        return self.file.arrived > arrived
+    def means(self) -> dict[str, float]:
+        """Return the mean of each of `_MEASURES` over the packets, or nothing if none came."""
+        means = {name: total / self._measured for name, total in self._sums.items()}
+        if means:
+            means["clock_offset_ppm"] -= self._resampler.error_ppm
+        return means
 
-    def read(self, capture: Capture) -> None:
-        """Receive from a recording, until it ends or the file is whole.
+    def read(self, capture: Capture, rate_hz: float | None) -> None:
+        """Receive from a recording of this sample rate, until it ends or nothing more can come.
+
+        A recording's metadata or the link may state a rate that was not the one in use. So if
+        resampling gives no packet, or cannot be done, the samples are tried as they are.
 
         Raises:
-            ValueError: No packet was found, and the recording's sample rate is not the link's.
+            ValueError: No packet was found, and the link's band does not fit the recording's rate.
         """
-        for chunk in capture.chunks():
-            self._demodulate(chunk)
-            if self.file.is_complete:
-                break
-        rates = capture.sample_rate_hz, self._link.sample_rate_hz
-        if not self.file.packets and rates[0] and rates[1] and abs(rates[0] / rates[1] - 1) > 1e-3:
-            raise ValueError(
-                f"{capture.path}: holds no packet; its sample rate is {rates[0]:g} and the "
-                f"link's is {rates[1]:g}, so it may need resampling"
-            )
+        try:
+            self._start(rate_hz)
+        except ValueError as refusal:
+            self._read(capture)
+            is_near = abs((rate_hz or 0) / (self._link.sample_rate_hz or 1) - 1) < _SMALL_RATE_ERROR
+            if not self.delivery.content and not is_near:
+                raise ValueError(f"{capture.path}: {refusal}") from None
+            return
+        self._read(capture)
+        if self._resampler.is_needed and not self.delivery.content and not self.delivery.strays:
+            damaged, self.damaged, self.samples = self.damaged, 0, 0
+            self._start(None)
+            self._read(capture)
+            if not self.delivery.content and not self.delivery.strays and self.damaged <= damaged:
+                self.damaged, self.resampled_from_hz = damaged, rate_hz
 
     def listen(
         self, frontend: Frontend, radio: Radio, timeout_s: float, on_ready: Callable[[], None]
     ) -> None:
-        """Receive from a radio, until the file is whole or no new packet has come for `timeout_s`.
+        """Receive from a radio, until nothing more can come or nothing new has for `timeout_s`.
 
         `on_ready` is called once the stream runs. An interrupt, or a stream that fails after the
         first packet, ends the reception as a time-out does, so the packets that have arrived are
         kept.
         """
+        with radio.blamed_for_settings():
+            self._start(radio.sample_rate_hz)
         try:
             with (
                 listening(frontend, radio) as stream,
@@ -94,11 +105,35 @@ class Reception:
                 deadline = time.monotonic() + timeout_s
                 for chunk in chunks:
                     self.overflows = stream.overflows
-                    if self._demodulate(chunk):
+                    if self._demodulate(self._resampler.process(chunk)):
                         deadline = time.monotonic() + timeout_s
-                    if self.file.is_complete or time.monotonic() > deadline:
+                    if self.delivery.is_complete or time.monotonic() > deadline:
                         break
         except JobFailedError as error:
-            if not self.file.packets:
+            if not self.delivery.content:
                 raise
             self.radio_failure = error
+
+    def _start(self, rate_hz: float | None) -> None:
+        """Begin afresh on samples at this rate, where None is the link's."""
+        self._resampler = Resampler(self._link, from_hz=rate_hz)
+        self.resampled_from_hz = rate_hz if self._resampler.is_needed else None
+        self._demodulator = kernel.burst_demodulator(self._link)
+
+    def _read(self, capture: Capture) -> None:
+        for chunk in capture.chunks():
+            self._demodulate(self._resampler.process(chunk))
+            if self.delivery.is_complete:
+                return
+        self._demodulate(self._resampler.flush())
+
+    def _demodulate(self, samples: Samples) -> bool:
+        """Demodulate the next samples, and return whether they held news for the delivery."""
+        measured = self._measured
+        self.samples += len(samples)
+        for burst in self._demodulator.process(samples):
+            self.damaged += not burst.crc_ok
+            if burst.crc_ok and self.delivery.add(burst.data):
+                self._sums.update({name: getattr(burst, name) for name in _MEASURES})
+                self._measured += 1
+        return self._measured > measured

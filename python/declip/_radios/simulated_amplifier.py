@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Stands in for a radio's power amplifier when bursts go into a recording."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -13,8 +13,8 @@ from .._core.units import common_sample_rate
 from .._links.burst import burst_link
 
 
-def amplified(bursts: Iterable[Samples], link: burst_link, path: Path) -> Iterator[Samples]:
-    """Yield the bursts as they leave the amplifier whose model is in the file `path`.
+def simulated_amplifier(link: burst_link, path: Path) -> Callable[[Samples], Samples]:
+    """Return a function that takes a burst through the amplifier whose model is in `path`.
 
     The bursts are scaled so that the link's power before clipping becomes the model's
     `input_power`, which is the drive that the receiver assumes. The output is scaled back by the
@@ -24,5 +24,4 @@ def amplified(bursts: Iterable[Samples], link: burst_link, path: Path) -> Iterat
     if model.memory or model.lookahead:
         common_sample_rate({str(path): rate_hz, "the link": link.sample_rate_hz})
     drive = np.float32(np.sqrt(model.input_power / kernel.burst_modulator(link).signal_power))
-    for burst in bursts:
-        yield model(drive * burst) / drive
+    return lambda burst: model(drive * burst) / drive

@@ -27,13 +27,6 @@ from .devices import Frontend, Radio, RxStream, configure, opened, settings
 from .playout import Playout
 from .streaming import listening, playing
 
-# Silence between bursts is written in pieces of this many samples. A new burst waits for at most
-# one such write.
-_IDLE_SAMPLES = 1 << 11
-# Silence is offered at this multiple of the sample rate. The 1,000 ppm are far more than the error
-# of a radio's clock, so the radio never runs dry.
-_IDLE_PACE = 1.001
-
 # GNU Radio holds no reference to a block that is written in Python, and crashes if the block is
 # freed. A block that has been connected is therefore never freed, though each stop releases its
 # device.
@@ -251,16 +244,10 @@ class soapy_sink(_SoapyBlock):
         return super().stop()
 
     def _fill_idle_time(self) -> None:
-        """Between bursts, write silence just far enough ahead of the clock to avoid an underflow.
-
-        Filling the driver's queue instead would delay the next burst.
-        """
-        playout, started = self._playout, time.monotonic()
+        """Between bursts, keep the radio from running dry."""
         while not self._failure and not self._stopping.is_set():
-            due = _IDLE_PACE * self._radio.sample_rate_hz * (time.monotonic() - started)
             with self._writing, self._noting_failure():
-                if self._is_idle and playout.position < due + playout.cushion:
-                    playout.write_silence(_IDLE_SAMPLES)
+                if self._is_idle and self._playout.fill_idle_time():
                     continue
             time.sleep(0.001)
 

@@ -7,7 +7,7 @@ therefore start anywhere, take packets in any order, and fill gaps from a repeat
 
 import struct
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import IO
 
@@ -46,7 +46,10 @@ class FilePackets:
         if packet_bytes <= _HEAD.size:
             fields.refuse("file_packet_bytes", packet_bytes, f"above {_HEAD.size}")
         if path.exists() and not (path.is_file() or path.is_dir()):
-            raise ValueError(f"{path}: is a pipe or a device; save its content to a file first")
+            raise ValueError(
+                f"{path}: is a pipe or a device; to send it as a stream, give - as the file, "
+                f"with < {path}"
+            )
         self._path, self._payload_bytes = path, packet_bytes - _HEAD.size
         self.size = path.stat().st_size
         most = min(_MAX_BYTES, _MAX_PACKETS * self._payload_bytes)
@@ -75,21 +78,26 @@ class FileAssembler:
 
     The first valid packet decides which file is being received.
 
+    Args:
+        stream: Where the file is put together.
+        forward: If it is given, it gets the file's bytes in order, as soon as they are all there.
+
     Attributes:
         size: The file's length in bytes, or 0 before the first packet.
         packets: The number of packets that the file has, or 0 before the first packet.
         arrived: The number of different packets received.
-        strays: The number of packets that were malformed or belonged to another file.
     """
 
-    def __init__(self, stream: IO[bytes]) -> None:
-        self._stream = stream
+    def __init__(self, stream: IO[bytes], forward: Callable[[bytes], None] | None = None) -> None:
+        self._stream, self._forward = stream, forward
+        # The packets that have been forwarded or begun, and the CRC-32 of what got through.
+        self._forwarded = self._forwarded_crc = 0
         self._file: tuple[int, int, int] | None = None
         self._has_arrived = np.zeros(0, bool)
-        self.size = self.packets = self.arrived = self.strays = 0
+        self.size = self.packets = self.arrived = 0
 
-    def add(self, packet: bytes) -> bool:
-        """Store a packet, and return whether it belongs to the file and had not arrived before."""
+    def add(self, packet: bytes) -> bool | None:
+        """Store a packet. Return whether it is new, or None if it is not of this file."""
         mark, crc, size, payload_bytes, index = _HEAD.unpack_from(packet.ljust(_HEAD.size, b"\0"))
         data = packet[_HEAD.size :]
         is_valid = (
@@ -105,23 +113,37 @@ class FileAssembler:
             self._has_arrived = np.zeros(self.packets, bool)
             self._stream.truncate(size)
         if not is_valid or self._file != (crc, size, payload_bytes):
-            self.strays += 1
-            return False
+            return None
         if self._has_arrived[index]:
             return False
         self._stream.seek(index * payload_bytes)
         self._stream.write(data)
         self._has_arrived[index] = True
         self.arrived += 1
+        self._forward_packets(skips_gaps=False)
         return True
+
+    def finish(self) -> None:
+        """Forward the rest of the file, with zeros for the packets that are missing."""
+        self._forward_packets(skips_gaps=True)
+
+    def _forward_packets(self, skips_gaps: bool) -> None:
+        while self._forward and self._file and self._forwarded < self.packets:
+            if not (skips_gaps or self._has_arrived[self._forwarded]):
+                return
+            self._stream.seek(self._forwarded * self._file[2])
+            self._forwarded += 1
+            self._forward(data := self._stream.read(self._file[2]))
+            self._forwarded_crc = zlib.crc32(data, self._forwarded_crc)
 
     @property
     def is_complete(self) -> bool:
         return 0 < self.packets == self.arrived
 
     def matches_its_crc(self) -> bool:
-        """Tell whether the stream's content has the CRC-32 that the packets state for the file."""
-        return self._file is not None and _crc_of(self._stream) == self._file[0]
+        """Tell whether what was written has the CRC-32 that the packets state for the file."""
+        crc = self._forwarded_crc if self._forward else _crc_of(self._stream)
+        return self._file is not None and crc == self._file[0]
 
     def gaps(self) -> list[tuple[range, range]]:
         """Return each run of missing packets, as a range of packet indices and a range of bytes."""

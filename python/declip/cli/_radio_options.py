@@ -3,6 +3,7 @@
 
 import argparse
 import sys
+from dataclasses import replace
 from pathlib import Path
 
 from .._links.burst import burst_link
@@ -41,6 +42,17 @@ def add_link_arguments(parser: argparse.ArgumentParser) -> None:
         type=in_range(1.0, 1e12),
         metavar="HZ",
         help="the analogue filter's width (default: the narrowest that passes the sample rate)",
+    )
+
+
+def add_device_rate(parser: argparse.ArgumentParser) -> None:
+    """Add the option that `set_up_at_any_rate` reads."""
+    parser.add_argument(
+        "--device-rate-hz",
+        type=in_range(1.0, 1e12),
+        metavar="HZ",
+        help="the sample rate of the radio or the recording, if that is not the link's; the signal "
+        "is resampled (default: what a recording states, or the nearest that a radio has)",
     )
 
 
@@ -87,6 +99,12 @@ def set_up(frontend: Frontend, radio: Radio, command: str) -> Settings:
     settings, notes = configure(frontend, radio), []
     if radio.gain_db is not None and abs(settings.gain_db - radio.gain_db) > _GAIN_TOLERANCE_DB:
         notes.append(f"rounded the gain from {radio.gain_db:g} dB to {settings.gain_db:g} dB")
+    if (reached := radio.at_rate(settings.sample_rate_hz)) != radio:
+        notes.append(
+            f"lacks the sample rate {radio.sample_rate_hz:.9g}, and runs at "
+            f"{reached.sample_rate_hz:.9g} behind a resampler"
+        )
+        radio = reached
     min_bandwidth_hz = _MIN_FILTER_FRACTION * radio.needed_bandwidth_hz
     if settings.bandwidth_hz and settings.bandwidth_hz < min_bandwidth_hz:
         notes.append(
@@ -96,6 +114,21 @@ def set_up(frontend: Frontend, radio: Radio, command: str) -> Settings:
     for note in notes:
         print(f"declip {command}: the radio {note}", file=sys.stderr)
     return settings
+
+
+def set_up_at_any_rate(
+    frontend: Frontend, radio: Radio, arguments: argparse.Namespace
+) -> tuple[Radio, Settings]:
+    """Like `set_up`, but at --device-rate-hz, or else as near to the link's rate as can be.
+
+    The radio that is returned has the sample rate at which the device runs.
+    """
+    if arguments.device_rate_hz:
+        radio = replace(radio, sample_rate_hz=arguments.device_rate_hz)
+    else:
+        radio = replace(radio, takes_any_rate=True)
+    settings = set_up(frontend, radio, arguments.command)
+    return radio.at_rate(settings.sample_rate_hz), settings
 
 
 def counted(count: int, noun: str) -> str:

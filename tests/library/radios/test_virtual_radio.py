@@ -217,8 +217,9 @@ def test_sigterm_stops_the_transmitter(name, virtual_radio):
     [
         ("usrp", ("--gain-db", 99), "the gain is 99"),
         ("usrp", ("--frequency-hz", 2.4), "the frequency is 2.4"),
-        ("usrp", ("--sample-rate-hz", 1.23e6), "such as 1200000"),
-        ("hackrf", ("--sample-rate-hz", 1.5e6), "such as 1000000 or 2000000"),
+        ("usrp", ("--device-rate-hz", 1.23e6), "such as 1200000"),
+        ("usrp", ("--device-rate-hz", 1e6), "band of 1.00391e+06 Hz does not fit"),
+        ("hackrf", ("--device-rate-hz", 1.5e6), "such as 1000000 or 2000000"),
         ("hackrf", ("--lo-offset-hz", 3e6), "no digital mixer"),
         ("hackrf", ("--clock-source", "external"), "the device has no choice"),
         ("lime", ("--antenna", "TX/RX"), "one of 'NONE', 'BAND1', 'BAND2'"),

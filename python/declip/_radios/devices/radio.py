@@ -3,10 +3,14 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..._core.errors import JobFailedError
 from .frontend import Frontend
+
+# The error that a device may make in the sample rate: 20 ppm. The modem's receiver tracks an error
+# of this size, and is tested with it.
+_RATE_TOLERANCE = 2e-5
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,7 @@ class Radio:
         lo_offset_hz: How far the local oscillator (LO) is tuned from `frequency_hz`.
         clock_source: The name of the frequency reference. None leaves the device's own setting.
         bandwidth_hz: The analogue filter's width. None takes the narrowest that passes the band.
+        takes_any_rate: Whether a device that lacks `sample_rate_hz` may run at another rate.
     """
 
     address: str
@@ -33,6 +38,12 @@ class Radio:
     lo_offset_hz: float = 0.0
     clock_source: str | None = None
     bandwidth_hz: float | None = None
+    takes_any_rate: bool = False
+
+    def at_rate(self, reached_hz: float) -> "Radio":
+        """Return these settings with the rate that a device has reached, unless that is as good."""
+        is_as_good = abs(reached_hz / self.sample_rate_hz - 1) <= _RATE_TOLERANCE
+        return self if is_as_good else replace(self, sample_rate_hz=reached_hz)
 
     @property
     def needed_bandwidth_hz(self) -> float:

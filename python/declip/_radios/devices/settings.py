@@ -9,10 +9,9 @@ from ..._files import fields
 from .frontend import Frontend, Range
 from .radio import Radio
 
-# The errors that a device may make in the sample rate (20 ppm) and in the frequency, both as
-# fractions of the sample rate. The modem's receiver tracks errors of this size, and is tested with
-# 20 ppm and an offset of 2.3 carriers.
-_RATE_TOLERANCE, _FREQUENCY_TOLERANCE = 2e-5, 0.01
+# The error that a device may make in the frequency, as a fraction of the sample rate. The modem's
+# receiver tracks an error of this size, and is tested with an offset of 2.3 carriers.
+_FREQUENCY_TOLERANCE = 0.01
 # A synthesiser locks in milliseconds, but locking to an external reference can take seconds.
 _LOCK_SECONDS = {"ref_locked": 10.0, "lo_locked": 2.0}
 _MOST_RANGES_SHOWN = 6
@@ -51,7 +50,8 @@ def configure(frontend: Frontend, radio: Radio) -> Settings:
             frontend.set_clock_source(radio.clock_source)
             if radio.clock_source != "internal":
                 _wait_for_lock(frontend, "ref_locked", f"the {radio.clock_source} reference")
-        rate_hz = _set_sample_rate(frontend, radio.sample_rate_hz)
+        rate_hz = _set_sample_rate(frontend, radio)
+        radio = radio.at_rate(rate_hz)
         antenna = _choose_antenna(frontend, radio.antenna)
         frequency_hz = tune(frontend, radio)
         bandwidth_hz = _set_bandwidth(frontend, radio)
@@ -76,10 +76,18 @@ def set_gain(frontend: Frontend, radio: Radio) -> float:
     return frontend.gain()
 
 
-def _set_sample_rate(frontend: Frontend, rate_hz: float) -> float:
-    _require_within("the sample rate", rate_hz, frontend.sample_rates())
+def _set_sample_rate(frontend: Frontend, radio: Radio) -> float:
+    """Set the sample rate, and return the one that the device then reports.
+
+    Where any rate will do, the next higher one is preferred, since the signal is sure to fit it.
+    """
+    rate_hz, ranges = radio.sample_rate_hz, frontend.sample_rates()
+    if radio.takes_any_rate and ranges:
+        high_enough = [max(low, rate_hz) for low, high in ranges if high >= rate_hz]
+        rate_hz = min(high_enough, default=max(high for _, high in ranges))
+    _require_within("the sample rate", rate_hz, ranges)
     reached_hz = frontend.set_sample_rate(rate_hz)
-    if abs(reached_hz / rate_hz - 1) > _RATE_TOLERANCE:
+    if radio.at_rate(reached_hz) != radio and not (radio.takes_any_rate and reached_hz > 0):
         fields.refuse("the sample rate", rate_hz, f"one that it has, such as {reached_hz:.9g}")
     return reached_hz
 
