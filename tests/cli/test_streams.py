@@ -123,6 +123,12 @@ def test_a_closed_pipe_ends_the_receiver_quietly(tmp_path):
     assert (done.returncode, done.stderr) == (128 + signal.SIGPIPE, b"")
 
 
+def test_no_message_gets_into_the_data_when_standard_error_is_closed(tmp_path):
+    record(tmp_path, stream_packets([b"abc"]))
+    done = receive(tmp_path, preexec_fn=lambda: os.close(2))
+    assert (done.returncode, done.stdout) == (0, b"abc")
+
+
 def test_an_interrupt_keeps_the_recording_and_marks_the_stream_as_broken_off(tmp_path):
     command = ["declip", "transmit", "-", "--link", CLIPPED, "--out", "air.sigmf-meta"]
     with running(subprocess.Popen(command, cwd=tmp_path, stdin=PIPE, stdout=PIPE)) as sender:

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The file name "-", which stands for standard input or standard output."""
 
+import fcntl
 import os
-import stat
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -18,11 +18,9 @@ def path_or_dash(text: str) -> Path | None:
 
 
 def standard_input() -> int:
-    """Return the descriptor of standard input, or refuse one that cannot hold data."""
+    """Return the descriptor of standard input, or refuse one that is closed."""
     if sys.stdin is None:
         raise ValueError("standard input is closed")
-    if stat.S_ISDIR(os.fstat(sys.stdin.fileno()).st_mode):
-        raise ValueError("standard input is a folder")
     return sys.stdin.fileno()
 
 
@@ -35,8 +33,9 @@ def reserved_standard_output() -> Iterator[IO[bytes]]:
     if sys.stdout is None:
         raise ValueError("standard output is closed")
     sys.stdout.flush()
-    data = os.fdopen(os.dup(_OUTPUT), "wb")
-    os.dup2(_ERROR, _OUTPUT)
+    # If standard error is closed, a plain copy would take its number, and so get the messages.
+    data = os.fdopen(fcntl.fcntl(_OUTPUT, fcntl.F_DUPFD_CLOEXEC, _ERROR + 1), "wb")
+    os.dup2(_ERROR if sys.stderr else os.open(os.devnull, os.O_WRONLY), _OUTPUT)
     try:
         yield data
     finally:
