@@ -33,7 +33,7 @@ packet_engine::packet_engine(frame_format& format,
     // At first, all that the synchroniser may go back to lies before the stream.
     const size_t history = d_margin + 2 * d_shape.symbol_len() - d_sync->pending_from();
     for (size_t a = 0; a < require_range<size_t>("antennas", settings.antennas, 1, 64); ++a)
-        d_antennas.emplace_back(longest_frame(d_shape) + 2 * d_margin, history);
+        d_antennas.emplace_back(longest_frame(d_shape) + d_margin + history, history);
 }
 
 packet_engine::~packet_engine() = default;

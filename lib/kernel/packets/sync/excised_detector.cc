@@ -34,7 +34,7 @@ excised_detector::excised_detector(const preamble_shape& shape,
                                    const occupied_band& band,
                                    size_t antennas)
     : d_hop(fast_length(std::max(shortest_hop, shape.grid.fft_len()))),
-      d_exciser(band, 2 * d_hop, d_hop, slack(band)),
+      d_exciser(band, 2 * d_hop, d_hop, d_hop, slack(band)),
       d_interleaved(d_hop),
       d_block(-d_hop)
 {

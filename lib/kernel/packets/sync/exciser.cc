@@ -27,7 +27,7 @@ float rise(double x) { return std::pow(std::sin(M_PI / 2 * std::clamp(x, 0.0, 1.
 
 } // namespace
 
-exciser::exciser(const occupied_band& band, int length, int ramp_len, double slack)
+exciser::exciser(const occupied_band& band, int length, int rise_len, int fall_len, double slack)
     : d_length(length),
       d_bins(fast_length(length)),
       d_transform(simd::make_transform(d_bins, simd::sample_order::natural)),
@@ -38,7 +38,7 @@ exciser::exciser(const occupied_band& band, int length, int ramp_len, double sla
       d_values(d_bins, simd::local_power_reach)
 {
     for (int i = 0; i < length; ++i)
-        d_taper[i] = rise(std::min(i + 0.5, length - i - 0.5) / ramp_len);
+        d_taper[i] = rise(std::min((i + 0.5) / rise_len, (length - i - 0.5) / fall_len));
     for (size_t bin = 0; bin < d_pass.size(); ++bin) {
         const double beyond = band.distance(static_cast<double>(bin) / d_bins) - skirt;
         d_pass[bin] = rise(1 - (beyond - slack) / roll_off) / d_bins;

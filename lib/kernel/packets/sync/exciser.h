@@ -29,11 +29,12 @@ class exciser
 public:
     /*!
      * \param length Of the block.
-     * \param ramp_len The samples over which the taper rises, and falls. With half of `length` it
-     * is Hann's, and blocks that overlap by half add up to the stream.
+     * \param rise_len The samples over which the taper rises.
+     * \param fall_len Those over which it falls. If both are half of `length` the taper is Hann's,
+     *        and blocks that overlap by half add up to the stream.
      * \param slack How far the band may lie from where it is said to be, in cycles a sample.
      */
-    exciser(const occupied_band& band, int length, int ramp_len, double slack);
+    exciser(const occupied_band& band, int length, int rise_len, int fall_len, double slack);
 
     int length() const { return d_length; }
 

@@ -10,21 +10,35 @@ namespace {
 
 //! With less noise than this, 17 dB down, nothing in the preamble can move the estimates much.
 constexpr float most_noise_of_pure = 0.02f;
+//! Excision dents the frame a little, so its estimates are taken only if it removes 2 dB of noise.
+constexpr float most_noise_left = 0.63f;
 //! What excision leaves of a tone is no noise to the demodulator, which subtracts it exactly. So
 //! under interference, frame_start::noise claims no more than this, 30 dB down.
 constexpr float most_noise_if_interfered = 1e-3f;
 
+//! A Gaussian signal exceeds 16 times its mean power once in 9 million samples.
+constexpr float click_over_mean = 16;
+
 //! Less power than this is silence.
 constexpr double least_power = 1e-30;
 
-/*
- * An exciser's block starts a DFT's length before the detection, and ends as far after the
- * preamble. The taper takes 3/4 of that, which leaves the rest for the detection's error.
- */
+//! An exciser's block starts this far before the detection. The quiet before a frame shows weak
+//! tones that the two symbols of a short DFT would hide.
+int lead_of(const preamble_shape& shape) { return std::max(shape.grid.fft_len(), 384); }
+
+//! The block ends a DFT's length after the preamble. The taper takes 3/4 of that, which leaves the
+//! rest for the detection's error.
 exciser preamble_exciser(const preamble_shape& shape, const occupied_band& band, double slack)
 {
-    const int length = shape.grid.fft_len(), symbols = shape.preamble.size();
-    return { band, symbols * shape.symbol_len() + 2 * length, 3 * length / 4, slack };
+    const int length = shape.grid.fft_len(), preamble = shape.preamble.size() * shape.symbol_len();
+    const int lead = lead_of(shape);
+    return { band, lead + preamble + length, lead - length / 4, 3 * length / 4, slack };
+}
+
+bool has_click(const_planar samples, int count)
+{
+    const simd::level_sums sums = simd::measure_levels(samples, count);
+    return sums.peak_power * count > click_over_mean * sums.energy;
 }
 
 gr_complex mean_of(const_planar samples, int count)
@@ -38,6 +52,7 @@ frame_acquisition::frame_acquisition(const preamble_shape& shape, const occupied
     : d_shape(shape),
       d_length(shape.grid.fft_len()),
       d_span(shape.symbol_len() * (shape.preamble.size() - 1) + d_length),
+      d_lead(lead_of(shape)),
       d_dft(shape.grid),
       d_wide(preamble_exciser(shape, band, excised_detector::slack(band))),
       d_tight(preamble_exciser(shape, band, 0)),
@@ -96,8 +111,8 @@ double frame_acquisition::frequency_of(const offset_search::match& match) const
 const_planar
 frame_acquisition::seen_by(exciser& filter, const sample_window& antenna, const band_place& place)
 {
-    const const_planar block = antenna.at(d_found.sample - d_length);
-    return filter.excise(block, mean_of(block, filter.length()), place) + d_length;
+    const const_planar block = antenna.at(d_found.sample - d_lead);
+    return filter.excise(block, mean_of(block, filter.length()), place) + d_lead;
 }
 
 //! Takes the one with the most power, of which interference that the detector did not see is none.
@@ -182,28 +197,37 @@ std::optional<frame_start> frame_acquisition::measure(const sample_window& anten
     start.antenna = d_antenna;
     start.is_mirrored = match.is_mirrored;
     start.frequency = frequency_of(match);
-    const const_planar raw = mirrored(antenna.at(d_found.sample), start.is_mirrored);
-    if (!level(raw, start))
+    const const_planar samples = mirrored(antenna.at(d_found.sample), start.is_mirrored);
+    if (!level(samples, start))
         return std::nullopt;
-    if (!d_is_interfered) {
-        frame_start plain = start;
-        transform(raw, plain, d_spectra.size() - 1);
-        place_window(raw, plain);
-        if (plain.noise < most_noise_of_pure)
-            return plain;
-    }
+    if (d_is_interfered || has_click(samples, d_span))
+        return measure_in_band(antenna, start);
 
+    frame_start plain = start;
+    transform(samples, plain, d_spectra.size() - 1);
+    place_window(samples, plain);
+    if (plain.noise < most_noise_of_pure)
+        return plain;
+    // The noise may be interference that the monitor has yet to see.
+    const std::optional<frame_start> in_band = measure_in_band(antenna, start);
+    return in_band && in_band->noise < most_noise_left * plain.noise ? in_band : plain;
+}
+
+//! Completes a start that has its frequency and `dc`, from the band at that frequency alone.
+std::optional<frame_start> frame_acquisition::measure_in_band(const sample_window& antenna,
+                                                              frame_start start)
+{
     const band_place place{ start.is_mirrored, start.frequency / d_length };
-    const const_planar excised = mirrored(seen_by(d_tight, antenna, place), start.is_mirrored);
+    const const_planar samples = mirrored(seen_by(d_tight, antenna, place), start.is_mirrored);
     const gr_complex dc = start.dc;
-    if (!level(excised, start))
+    if (!level(samples, start))
         return std::nullopt;
-    transform(excised, start, 0);
+    transform(samples, start, 0);
     // Interference can feign a match, and then the band alone does not show one.
     d_search.set_spectra(d_spectra);
-    if (d_is_interfered && !d_search.is_in_place())
+    if (!d_search.is_in_place())
         return std::nullopt;
-    place_window(excised, start);
+    place_window(samples, start);
     start.dc = dc;
     if (d_is_interfered)
         start.noise = std::min(start.noise, most_noise_if_interfered);

@@ -18,7 +18,7 @@ namespace gr::declip::kernel {
  *     prefix, which leaves the most room for drift, and e is measured again in that window.
  *
  * Steps 1 and 2 see the samples as the detector saw them. They tell where the band lies, so step 3
- * can see that band alone, through an exciser. It does unless the preamble is all but pure.
+ * can see that band alone, through an exciser. On a clean channel it needs none.
  */
 class frame_acquisition
 {
@@ -40,6 +40,9 @@ public:
 
     int reach() const { return d_length / 4 + 2 * d_shape.cp_len; }
 
+    //! How many samples before a detection are read.
+    int lead() const { return d_lead; }
+
 private:
     //! What the two halves of the first symbol show.
     struct halves {
@@ -55,11 +58,13 @@ private:
     void place_window(const_planar samples, frame_start& start);
     std::optional<frame_start> measure(const sample_window& antenna,
                                        const offset_search::match& match);
+    std::optional<frame_start> measure_in_band(const sample_window& antenna, frame_start start);
     double frequency_of(const offset_search::match& match) const;
 
     const preamble_shape& d_shape;
     const int d_length;
     const int d_span; //!< From the first symbol's window to the end of the last one's, in samples.
+    const int d_lead;
     int d_parity = 0; //!< 1 if the first symbol is on odd carriers, whose halves differ in sign.
     carrier_dft d_dft;
     exciser d_wide, d_tight; //!< For a band whose place is known roughly, and exactly.

@@ -20,11 +20,11 @@ frame_detector::frame_detector(const preamble_shape& shape, size_t antennas)
 std::optional<int64_t> frame_detector::scan(span<sample_window> antennas, int64_t until)
 {
     while (d_position + d_step <= until) {
-        const size_t oldest = d_position / d_step % d_sums.front().size();
         for (size_t a = 0; a < antennas.size(); ++a)
-            d_sums[a][oldest] = simd::sum_at_lag(
+            d_sums[a][d_oldest] = simd::sum_at_lag(
                 antennas[a].at(d_position - d_half), antennas[a].at(d_position), d_step);
         d_position += d_step;
+        d_oldest = d_oldest + 1 < d_sums.front().size() ? d_oldest + 1 : 0;
         const float metric = timing_metric();
         d_lowest = std::min(d_lowest, metric);
         if (metric > 2 * d_lowest + d_threshold && metric > d_peak) {

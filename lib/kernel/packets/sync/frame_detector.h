@@ -41,6 +41,7 @@ private:
     float d_threshold;
     //! For each antenna, a ring with the sums of each of the steps that make up a half.
     std::vector<std::vector<simd::lag_sums>> d_sums;
+    size_t d_oldest = 0;    //!< The index in the rings that the next step takes.
     int64_t d_position = 0; //!< The first sample that has not been seen.
     float d_lowest = 0;     //!< The least metric since the last find.
     float d_peak = 0;       //!< The metric of the find that is forming, or 0.

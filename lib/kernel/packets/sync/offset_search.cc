@@ -19,6 +19,11 @@ constexpr size_t most_matches = 3;
 
 //! A tone puts all of D into one bin, which matches any V. A preamble needs this many times that.
 constexpr float least_over_one_bin = 4;
+//! Several tones do the same with several bins. But terms that add in phase give their own number
+//! times the sum of their powers, and only a preamble has many. It must reach this share of the
+//! number that the threshold asks of noise, which allows for a channel that makes its terms
+//! unequal.
+constexpr float least_gain_share = 0.8f;
 //! An offset beyond the range is only reported, and no header confirms it. So it needs an SNR of
 //! 4 dB, which noise does not feign.
 constexpr float clear_quality = 0.5f;
@@ -78,7 +83,10 @@ void offset_search::set_spectra(const std::vector<simd::buffer>& spectra)
 
 bool offset_search::is_in_place() const
 {
-    return std::norm(simd::compare(d_products, d_sent, d_length).correlation) > d_least;
+    const simd::correlation_sums sums = simd::compare(d_sent, d_products, d_length);
+    const float incoherent = sums.power * d_sent_power;
+    return std::norm(sums.correlation) >
+           std::max(d_least, least_gain_share * d_threshold * d_values * incoherent);
 }
 
 void offset_search::search()

@@ -44,7 +44,7 @@ std::optional<int64_t> preamble_synchroniser::search(span<sample_window> antenna
 
 int64_t preamble_synchroniser::pending_from() const
 {
-    return d_turn_end - d_look_back - d_excised.memory();
+    return d_turn_end - d_look_back - d_excised.memory() - d_acquisition.lead();
 }
 
 std::optional<frame_start> preamble_synchroniser::acquire(span<sample_window> antennas,

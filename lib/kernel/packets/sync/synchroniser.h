@@ -25,8 +25,7 @@ public:
      */
     virtual std::optional<int64_t> search(span<sample_window> antennas, int64_t until) = 0;
 
-    //! No later search() will find anything before this sample. acquire() reads up to a symbol
-    //! more.
+    //! No later search() or acquire() will find or read anything before this sample.
     virtual int64_t pending_from() const = 0;
 
     //! Measures the frame that search() detected at `found`, or returns nothing if there is no
