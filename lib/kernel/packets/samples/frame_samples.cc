@@ -20,7 +20,8 @@ constexpr float least_over_noise = 3;
 constexpr int fewest_tested = 4, most_tested = 16;
 
 //! An interferer has at least this share of its power in the stretch before, even in a fade. A
-//! click has not, and must be left as it is for the demodulator to find.
+//! click has not, and must be left as it is for the demodulator to find. A neighbour that is just
+//! coming on looks like a click, so the test is dropped where one is known to be about.
 constexpr float least_lasting_share = 0.01f;
 
 } // namespace
@@ -95,9 +96,9 @@ float frame_samples::interference(const_planar window)
     };
     const auto lasting_power_from = [&](int first) {
         const float power = power_from(first);
-        const bool lasts = power > d_negligible &&
-                           power_from(first - d_meter.length()) > least_lasting_share * power;
-        return lasts ? power : 0;
+        if (d_start.has_neighbour || power <= d_negligible)
+            return power;
+        return power_from(first - d_meter.length()) > least_lasting_share * power ? power : 0;
     };
     const int last = d_length - d_meter.length();
     return std::max(lasting_power_from(0), last > 0 ? lasting_power_from(last) : 0);

@@ -25,6 +25,7 @@ struct frame_start {
     //! By how many samples the window could move either way before a path left the clean prefix.
     int room = 0;
     float noise = 0; //!< The share of the preamble's power that is noise. It errs on the low side.
+    bool has_neighbour = false; //!< Whether there has lately been interference outside the band.
 };
 
 } // namespace gr::declip::kernel

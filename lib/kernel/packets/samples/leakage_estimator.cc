@@ -16,7 +16,7 @@ constexpr int correction_len = 2 * leakage_estimator::reach;
 //! The room is rounded down to one of this many shares of its most, which is half the prefix.
 constexpr int room_classes = 8;
 //! The interferer's power is rounded up to a step of 10 dB, from 35 dB below the frame's.
-constexpr int power_classes = 6;
+constexpr int power_classes = 7;
 constexpr double lowest_power_db = -35, power_step_db = 10;
 //! Samples beyond the window gain up to 10 dB, and nearly all of that with this many.
 constexpr int most_look_ahead = 8;
@@ -29,6 +29,10 @@ constexpr double stray_power = 0.01;
 
 //! The interferer's spectrum is sampled this finely, which is ample for the lags in use.
 constexpr int spectrum_points = 512;
+//! A tone at the guard's very end leaks the most. So the spectrum has this many times the density
+//! over this range about each end, in cycles a sample.
+constexpr size_t near_guard_weight = 8;
+constexpr double near_guard = 0.004;
 
 //! The autocorrelation of equal tones with a total power of 1, or zeros if there are none.
 std::vector<gr_complexd> autocorrelation(const std::vector<double>& frequencies)
@@ -108,9 +112,11 @@ leakage_estimator::leakage_estimator(const preamble_shape& shape)
     for (size_t position = 0; position < shape.grid.size(); ++position)
         inside.push_back(static_cast<double>(shape.grid.frequency(position)) /
                          shape.grid.fft_len());
-    for (double frequency = 0; frequency < 1; frequency += 1.0 / spectrum_points)
-        if (band.distance(frequency) >= occupied_band::guard)
-            outside.push_back(frequency);
+    for (double frequency = 0; frequency < 1; frequency += 1.0 / spectrum_points) {
+        const double beyond = band.distance(frequency) - (occupied_band::guard - near_guard / 2);
+        if (beyond >= 0)
+            outside.insert(outside.end(), beyond < near_guard ? near_guard_weight : 1, frequency);
+    }
     d_inside = autocorrelation(inside);
     d_outside = autocorrelation(outside);
 }

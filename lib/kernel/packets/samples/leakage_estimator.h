@@ -23,7 +23,7 @@ namespace gr::declip::kernel {
  *     c = U P Ri (P Ri + Rs + Rn)^-1 d,
  *
  * where U has u on its diagonal, and P Ri is the covariance of an interferer of the power P that
- * is spread evenly outside the band. Rs is that of the frame's own symbols, which lie in the band
+ * is spread outside the band. Rs is that of the frame's own symbols, which lie in the band
  * and are absent from the clean part of the prefix, and Rn is that of the noise. The estimate also
  * predicts d where the samples are yet to come, so it needs few or none beyond the window.
  */

@@ -34,6 +34,8 @@ public:
 
     excised_detector(const preamble_shape& shape, const occupied_band& band, size_t antennas);
 
+    bool has_several_places() const { return d_searches.size() > 1; }
+
     //! Leaves out the samples before this one, as far as they have not been searched.
     void skip_to(int64_t sample);
 

@@ -183,7 +183,7 @@ void frame_acquisition::place_window(const_planar samples, frame_start& start)
     const int shift = std::lround((paths.first + paths.last - d_shape.clean_len) / 2.0);
     start.window = d_found.sample + shift;
     start.offset = d_found.sample + paths.strongest - d_shape.cp_len;
-    start.room = std::max(paths.first - shift, 0);
+    start.room = std::min(paths.room, std::max(paths.strongest - shift, 0));
     // The detection may have straddled two symbols, and the window does not.
     const halves first_symbol = compare_halves(samples + shift, start.frequency);
     start.frequency = first_symbol.frequency;

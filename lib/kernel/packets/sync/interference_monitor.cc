@@ -21,6 +21,8 @@ constexpr int least_level_bins = 32;
 //! A neighbour has twice the power that noise at the level would have outside the band, and this
 //! many bins' worth more, which covers the spread of a sum over few bins.
 constexpr float neighbour_over_level = 2, neighbour_margin_bins = 40;
+//! A frame's own side lobes and distortion have less than this share of its power, 17 dB down.
+constexpr float most_own_share = 0.02f;
 //! A bin of noise exceeds 5 times the level once in 1,000 spectra, and all but never thrice
 //! running.
 constexpr float tone_over_level = 5;
@@ -30,8 +32,11 @@ constexpr float click_over_mean = 25;
 
 } // namespace
 
-interference_monitor::interference_monitor(const occupied_band& band, int click_hold)
+interference_monitor::interference_monitor(const occupied_band& band,
+                                           int click_hold,
+                                           bool can_leave)
     : d_click_hold(click_hold),
+      d_can_leave(can_leave),
       d_transform(simd::make_transform(step, simd::sample_order::natural)),
       d_spectrum(band, step, least_level_bins),
       d_outside(step),
@@ -68,7 +73,9 @@ void interference_monitor::observe(span<sample_window> antennas, int64_t until)
         d_next_spectrum = d_position + spectrum_interval;
         take_spectrum(antennas);
         const float level = d_spectrum.level();
-        if (has_tone(level) || has_neighbour(level))
+        if (shows_neighbour(level))
+            d_neighbour_until = d_position + hold;
+        if (shows_tone(level))
             d_alert_until = std::max(d_alert_until, d_position + hold);
     }
     d_position += step;
@@ -90,13 +97,18 @@ void interference_monitor::take_spectrum(span<sample_window> antennas)
     }
 }
 
-bool interference_monitor::has_neighbour(float level) const
+bool interference_monitor::shows_neighbour(float level) const
 {
-    return simd::sum_of_products(d_spectrum.powers(), d_outside.data(), step) >
-           level * (neighbour_over_level * d_outside_bins + neighbour_margin_bins);
+    const float outside = simd::sum_of_products(d_spectrum.powers(), d_outside.data(), step);
+    const float bins = neighbour_over_level * d_outside_bins + neighbour_margin_bins;
+    if (outside > level * bins)
+        return true;
+    // The level may be a neighbour's. The far side of the spectrum then shows that of the noise.
+    return d_can_leave && outside > d_spectrum.level(step / 2) * bins &&
+           outside > most_own_share * level * (step - d_outside_bins);
 }
 
-bool interference_monitor::has_tone(float level)
+bool interference_monitor::shows_tone(float level)
 {
     const float* const powers = d_spectrum.powers();
     int longest = 0;

@@ -30,21 +30,29 @@ public:
     //! Interference that is there to be seen is reported within this many samples of its start.
     static constexpr int delay = 2 * step;
 
-    //! \param click_hold For how many samples a click counts as interference.
-    interference_monitor(const occupied_band& band, int click_hold);
+    /*!
+     * \param click_hold For how many samples a click counts as interference.
+     * \param can_leave Whether an offset or a mirroring can move the frame out of its band, and so
+     *        leave a neighbour there.
+     */
+    interference_monitor(const occupied_band& band, int click_hold, bool can_leave);
 
     //! Looks at the next step, if that ends by the sample `until`.
     void observe(span<sample_window> antennas, int64_t until);
 
     //! Whether there has been interference lately, as of the last step.
-    bool is_alert() const { return d_position < d_alert_until; }
+    bool is_alert() const { return d_position < d_alert_until || has_neighbour(); }
+
+    //! Whether some of that was outside the band.
+    bool has_neighbour() const { return d_position < d_neighbour_until; }
 
 private:
     void take_spectrum(span<sample_window> antennas);
-    bool has_neighbour(float level) const;
-    bool has_tone(float level);
+    bool shows_neighbour(float level) const;
+    bool shows_tone(float level);
 
     const int d_click_hold;
+    const bool d_can_leave;
     const std::unique_ptr<simd::transform> d_transform;
     band_spectrum d_spectrum;
     simd::reals d_taper;
@@ -54,8 +62,9 @@ private:
     //! For each bin, in how many spectra in a row it has stood out.
     std::array<int, step> d_runs;
 
-    int64_t d_position = 0; //!< The first sample that has not been seen.
-    int64_t d_alert_until = 0;
+    int64_t d_position = 0;    //!< The first sample that has not been seen.
+    int64_t d_alert_until = 0; //!< For a tone or a click.
+    int64_t d_neighbour_until = 0;
     int64_t d_next_spectrum = 0;
     float d_spectrum_energy = 0;       //!< Of the step whose spectrum was taken last.
     std::array<float, 2> d_energies{}; //!< Of the last step, and of the one before.

@@ -13,6 +13,10 @@ constexpr float weakest_path_share = 1.0f / 500;
 //! Noise alone exceeds 12 times its mean power once in e^12, or 160,000 delays.
 constexpr float least_path_over_noise = 12;
 
+//! The taper's main lobe is 18 dB down this many resolutions (N over the band's carriers) from its
+//! middle. Even a path well below the strongest is above the threshold that far out.
+constexpr double lobe_resolutions = 1.5;
+
 } // namespace
 
 path_finder::path_finder(const preamble_shape& shape)
@@ -34,6 +38,7 @@ path_finder::path_finder(const preamble_shape& shape)
         const float taper = std::sin(M_PI * (k - lowest + 1) / (highest - lowest + 2));
         d_matched.set((k + d_length) % d_length, shape.preamble.back()[position] * taper * taper);
     }
+    d_lobe = lobe_resolutions * d_length / (highest - lowest + 2);
 }
 
 path_finder::delays path_finder::find(const_planar spectrum)
@@ -60,12 +65,14 @@ path_finder::delays path_finder::find(const_planar spectrum)
     const float threshold =
         std::max(highest * weakest_path_share, least_path_over_noise * noise_level());
     const int furthest = std::min(d_shape.clean_len, d_length / 3);
-    delays found{ peak, peak, peak };
+    delays found{ peak, peak, peak, 0 };
     for (int delay = peak - furthest; delay <= peak + furthest; ++delay)
         if (power_at(delay) > threshold) {
             found.first = std::min(found.first, delay);
             found.last = std::max(found.last, delay);
         }
+    const int spread = std::max(found.last - d_lobe, peak) - std::min(found.first + d_lobe, peak);
+    found.room = std::max((d_shape.clean_len - spread) / 2, 0);
     return found;
 }
 

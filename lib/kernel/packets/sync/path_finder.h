@@ -16,7 +16,9 @@ class path_finder
 public:
     //! In samples from the start of the window that was transformed to that of the symbol's body.
     struct delays {
-        int first, strongest, last;
+        int first, last; //!< The outer ends of the paths' main lobes.
+        int strongest;
+        int room; //!< Half of what the paths themselves leave free of the clean prefix.
     };
 
     //! The shape must outlive it.
@@ -30,6 +32,7 @@ private:
 
     const preamble_shape& d_shape;
     const int d_length;
+    int d_lobe = 0; //!< How far a strong path's main lobe reaches to either side, in samples.
     const std::unique_ptr<simd::transform> d_to_delays;
     simd::buffer d_matched; //!< P, with a Hann taper that lowers the paths' side lobes.
     simd::buffer d_response;

@@ -15,7 +15,7 @@ preamble_synchroniser::preamble_synchroniser(const preamble_shape& shape, size_t
       d_detector(shape, antennas),
       d_excised(shape, d_band, antennas),
       d_look_back(interference_monitor::delay + shape.preamble.size() * shape.symbol_len()),
-      d_monitor(d_band, d_excised.memory()),
+      d_monitor(d_band, d_excised.memory(), d_excised.has_several_places()),
       d_acquisition(shape, d_band),
       d_turn_end(turn_len)
 {
@@ -51,12 +51,15 @@ std::optional<frame_start> preamble_synchroniser::acquire(span<sample_window> an
                                                           int64_t found)
 {
     d_acquisition.examine(antennas, { found, d_place }, d_monitor.is_alert());
-    return d_acquisition.next_start(antennas);
+    return acquire_another(antennas);
 }
 
 std::optional<frame_start> preamble_synchroniser::acquire_another(span<sample_window> antennas)
 {
-    return d_acquisition.next_start(antennas);
+    std::optional<frame_start> start = d_acquisition.next_start(antennas);
+    if (start)
+        start->has_neighbour = d_monitor.has_neighbour();
+    return start;
 }
 
 std::optional<double> preamble_synchroniser::offset_beyond_range() const
