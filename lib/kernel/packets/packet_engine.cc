@@ -99,19 +99,22 @@ bool packet_engine::advance(const burst_handler& handler)
 void packet_engine::examine(int64_t found, const burst_handler& handler)
 {
     const auto is_new = [&](int64_t sample) { return sample > d_last_read + d_shape.cp_len; };
+    const auto is_another = [&](std::optional<int64_t>& last, int64_t sample) {
+        const std::optional<int64_t> before = std::exchange(last, sample);
+        return !before || std::abs(sample - *before) > d_shape.symbol_len();
+    };
     if (!is_new(found))
         return;
     ++d_counts.detections;
     std::optional<frame_start> start = d_sync->acquire(d_antennas, found);
     if (const std::optional<double> offset = d_sync->offset_beyond_range(); offset && !start) {
-        ++d_counts.beyond_range;
+        d_counts.beyond_range += is_another(d_last_beyond, found);
         d_counts.offset_beyond_range = *offset;
     }
     for (; start && is_new(start->window); start = d_sync->acquire_another(d_antennas)) {
-        if (!d_last_tried || std::abs(start->window - *d_last_tried) > d_shape.symbol_len()) {
+        if (is_another(d_last_tried, start->window)) {
             ++d_counts.preambles;
             ++d_counts.preambles_without_header;
-            d_last_tried = start->window;
         }
         d_decoder->try_frame(d_antennas[start->antenna], *start, handler);
         if (d_decoder->is_busy() && d_decoder->first_sample() == start->window) {

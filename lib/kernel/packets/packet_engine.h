@@ -81,6 +81,7 @@ private:
     int64_t d_last_read;
     //! The same for a later preamble that has been counted, and has given no header so far.
     std::optional<int64_t> d_last_tried;
+    std::optional<int64_t> d_last_beyond; //!< The last detection that was beyond the range.
     level_meter d_levels;
     statistics d_counts; //!< Its samples and levels are filled in when it is read.
 };

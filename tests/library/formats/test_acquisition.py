@@ -104,6 +104,16 @@ def test_a_large_offset_is_measured_with_the_transmitters_sign(
     assert offsets == pytest.approx([offset * link.grid.fft_len] * 4, abs=0.005)
 
 
+@pytest.mark.parametrize("level_db", [3, 15])
+@pytest.mark.parametrize("name", ["wide", "short", "asymmetric"])
+def test_a_lone_neighbour_may_lie_where_the_band_would_be_without_its_offset(name, level_db, rng):
+    link = LINKS[name]
+    sent, samples = frames(rng, link)
+    beside = edges(link)[1] + GUARD
+    samples += neighbour(rng, len(samples), beside, beside + 0.06, level_db)
+    assert air.delivered(link, shifted(samples, -0.12) + noise_for(rng, link, len(samples))) == sent
+
+
 def test_a_narrow_band_is_found_beside_neighbours_when_it_has_moved_by_its_width(rng):
     link = LINKS["narrow"]
     sent, samples = frames(rng, link)

@@ -86,6 +86,12 @@ void frame_acquisition::examine(span<sample_window> antennas,
     transform(samples, rough, 0);
     d_search.set_spectra(d_spectra);
     d_search.search();
+
+    // No header will confirm an offset beyond the range, so the band at that offset has to.
+    d_beyond_range.reset();
+    if (const std::optional<offset_search::match> match = d_search.beyond_range())
+        if (const std::optional<frame_start> start = measure_in_band(antenna, start_for(*match)))
+            d_beyond_range = start->frequency;
 }
 
 std::optional<frame_start> frame_acquisition::next_start(span<sample_window> antennas)
@@ -96,15 +102,14 @@ std::optional<frame_start> frame_acquisition::next_start(span<sample_window> ant
     return std::nullopt;
 }
 
-std::optional<double> frame_acquisition::offset_beyond_range() const
+//! As much of a start as steps 1 and 2 give.
+frame_start frame_acquisition::start_for(const offset_search::match& match) const
 {
-    const std::optional<offset_search::match> match = d_search.beyond_range();
-    return match ? std::optional(frequency_of(*match)) : std::nullopt;
-}
-
-double frame_acquisition::frequency_of(const offset_search::match& match) const
-{
-    return (match.is_mirrored ? -1 : 1) * (d_fraction + match.shift);
+    frame_start start{};
+    start.antenna = d_antenna;
+    start.is_mirrored = match.is_mirrored;
+    start.frequency = (match.is_mirrored ? -1 : 1) * (d_fraction + match.shift);
+    return start;
 }
 
 //! The samples from the detection on, after excision.
@@ -193,10 +198,7 @@ void frame_acquisition::place_window(const_planar samples, frame_start& start)
 std::optional<frame_start> frame_acquisition::measure(const sample_window& antenna,
                                                       const offset_search::match& match)
 {
-    frame_start start{};
-    start.antenna = d_antenna;
-    start.is_mirrored = match.is_mirrored;
-    start.frequency = frequency_of(match);
+    frame_start start = start_for(match);
     const const_planar samples = mirrored(antenna.at(d_found.sample), start.is_mirrored);
     if (!level(samples, start))
         return std::nullopt;

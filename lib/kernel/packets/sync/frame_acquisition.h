@@ -36,7 +36,7 @@ public:
     std::optional<frame_start> next_start(span<sample_window> antennas);
 
     //! As synchroniser::offset_beyond_range().
-    std::optional<double> offset_beyond_range() const;
+    std::optional<double> offset_beyond_range() const { return d_beyond_range; }
 
     int reach() const { return d_length / 4 + 2 * d_shape.cp_len; }
 
@@ -59,7 +59,7 @@ private:
     std::optional<frame_start> measure(const sample_window& antenna,
                                        const offset_search::match& match);
     std::optional<frame_start> measure_in_band(const sample_window& antenna, frame_start start);
-    double frequency_of(const offset_search::match& match) const;
+    frame_start start_for(const offset_search::match& match) const;
 
     const preamble_shape& d_shape;
     const int d_length;
@@ -79,6 +79,7 @@ private:
     size_t d_antenna = 0;
     double d_fraction = 0; //!< e from step 1.
     size_t d_next_match = 0;
+    std::optional<double> d_beyond_range;
 };
 
 } // namespace gr::declip::kernel

@@ -13,8 +13,10 @@ namespace {
 constexpr float least_change = 1.5f;
 //! Samples between two spectra while the power is steady. They then cost about 1% of the decoding.
 constexpr int spectrum_interval = 4096;
-//! An alert lasts for 16 of those, so that it bridges the pauses of a neighbour's traffic.
-constexpr int hold = 16 * spectrum_interval;
+//! A neighbour's alert lasts for 16 of those, so that it bridges the pauses in its traffic.
+constexpr int neighbour_hold = 16 * spectrum_interval;
+//! A tone has no pauses. Its alert only has to outlast a run that a frame's spectrum has broken.
+constexpr int tone_hold = 3 * spectrum_interval;
 
 //! A band of fewer bins is widened for its level, which a tone's 9 bins would otherwise set.
 constexpr int least_level_bins = 32;
@@ -23,10 +25,16 @@ constexpr int least_level_bins = 32;
 constexpr float neighbour_over_level = 2, neighbour_margin_bins = 40;
 //! A frame's own side lobes and distortion have less than this share of its power, 17 dB down.
 constexpr float most_own_share = 0.02f;
-//! A bin of noise exceeds 5 times the level once in 1,000 spectra, and all but never thrice
+//! A bin of noise exceeds 5 times the level once in 1,000 spectra, and all but never 4 times
 //! running.
 constexpr float tone_over_level = 5;
-constexpr int least_run = 3;
+constexpr int least_run = 4;
+//! A peak of the channel's response lasts too, but is broad. A tone has fallen by this factor just
+//! beyond its main lobe, or a little further out if another tone lies there.
+constexpr float tone_over_beside = 4;
+constexpr int near_bins = 5, far_bins = 9;
+//! A peak this high is no channel's, however broad. It is a neighbour that an offset has moved in.
+constexpr float broad_over_level = 16;
 //! A Gaussian signal exceeds 25 times its mean power once in 10^11 samples.
 constexpr float click_over_mean = 25;
 
@@ -48,7 +56,7 @@ interference_monitor::interference_monitor(const occupied_band& band,
         d_outside[bin] = band.distance(static_cast<double>(bin) / step) > occupied_band::guard / 2;
         d_outside_bins += d_outside[bin];
     }
-    // A tone that is there from the first sample must not wait for three spectra.
+    // A tone that is there from the first sample must not wait for more spectra.
     d_runs.fill(least_run - 1);
 }
 
@@ -70,13 +78,14 @@ void interference_monitor::observe(span<sample_window> antennas, int64_t until)
     if (d_position >= d_next_spectrum || energy > least_change * d_spectrum_energy ||
         least_change * energy < d_spectrum_energy) {
         d_spectrum_energy = energy;
-        d_next_spectrum = d_position + spectrum_interval;
         take_spectrum(antennas);
         const float level = d_spectrum.level();
         if (shows_neighbour(level))
-            d_neighbour_until = d_position + hold;
-        if (shows_tone(level))
-            d_alert_until = std::max(d_alert_until, d_position + hold);
+            d_neighbour_until = d_position + neighbour_hold;
+        const int run = follow_peaks(level);
+        if (run == least_run)
+            d_alert_until = std::max(d_alert_until, d_position + tone_hold);
+        d_next_spectrum = d_position + (run > 0 && run < least_run ? step : spectrum_interval);
     }
     d_position += step;
 }
@@ -108,16 +117,24 @@ bool interference_monitor::shows_neighbour(float level) const
            outside > most_own_share * level * (step - d_outside_bins);
 }
 
-bool interference_monitor::shows_tone(float level)
+//! Updates the bins' runs, and returns the longest.
+int interference_monitor::follow_peaks(float level)
 {
     const float* const powers = d_spectrum.powers();
+    const auto is_narrow = [&](int bin, int distance) {
+        const float beside =
+            std::max(powers[(bin + distance) % step], powers[(bin + step - distance) % step]);
+        return powers[bin] > tone_over_beside * beside;
+    };
     int longest = 0;
     for (int bin = 0; bin < step; ++bin) {
-        d_runs[bin] =
-            powers[bin] > tone_over_level * level ? std::min(d_runs[bin] + 1, least_run) : 0;
+        const bool stands_out = powers[bin] > tone_over_level * level &&
+                                (powers[bin] > broad_over_level * level ||
+                                 is_narrow(bin, near_bins) || is_narrow(bin, far_bins));
+        d_runs[bin] = stands_out ? std::min(d_runs[bin] + 1, least_run) : 0;
         longest = std::max(longest, d_runs[bin]);
     }
-    return longest == least_run;
+    return longest;
 }
 
 } // namespace gr::declip::kernel

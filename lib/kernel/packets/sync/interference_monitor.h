@@ -16,8 +16,8 @@ namespace gr::declip::kernel {
  * then. Interference is one of
  *
  *  - more power outside the band than noise at the band's level would have;
- *  - a bin that stands above the level in three spectra in a row. One spectrum cannot tell a tone
- *    from a part of a swept preamble;
+ *  - a narrow or very high peak that stands above the level in four spectra in a row. One spectrum
+ * cannot tell a tone from a part of a swept preamble, so the next steps are looked at too;
  *  - a click: a sample far above the steps on both sides of its own.
  *
  * A false alarm, such as a frame with a large offset raises, costs time and nothing else.
@@ -27,7 +27,7 @@ class interference_monitor
 public:
     //! The samples in a step, and in a spectrum.
     static constexpr int step = 256;
-    //! Interference that is there to be seen is reported within this many samples of its start.
+    //! A click, or a neighbour outside the band, is reported within this many samples of its start.
     static constexpr int delay = 2 * step;
 
     /*!
@@ -49,7 +49,7 @@ public:
 private:
     void take_spectrum(span<sample_window> antennas);
     bool shows_neighbour(float level) const;
-    bool shows_tone(float level);
+    int follow_peaks(float level);
 
     const int d_click_hold;
     const bool d_can_leave;

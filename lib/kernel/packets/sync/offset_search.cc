@@ -24,8 +24,7 @@ constexpr float least_over_one_bin = 4;
 //! number that the threshold asks of noise, which allows for a channel that makes its terms
 //! unequal.
 constexpr float least_gain_share = 0.8f;
-//! An offset beyond the range is only reported, and no header confirms it. So it needs an SNR of
-//! 4 dB, which noise does not feign.
+//! An offset beyond the range has no header to confirm it, so it needs an SNR of 4 dB.
 constexpr float clear_quality = 0.5f;
 
 //! V in bins.
