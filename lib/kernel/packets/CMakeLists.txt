@@ -2,6 +2,7 @@
 target_sources(gnuradio-declip PRIVATE
     estimation/channel_estimator.cc
     estimation/channel_smoother.cc
+    ../../simd/subspace.cc
     field_receiver.cc
     frame_decoder.cc
     frame_learner.cc
