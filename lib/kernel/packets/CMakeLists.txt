@@ -3,6 +3,9 @@ target_sources(gnuradio-declip PRIVATE
     estimation/channel_estimator.cc
     estimation/channel_smoother.cc
     ../../simd/subspace.cc
+    repair/impulse_fit.cc
+    repair/step_fit.cc
+    tracking/spur_canceller.cc
     field_receiver.cc
     frame_decoder.cc
     frame_learner.cc

@@ -28,6 +28,14 @@ public:
 
     double value() const { return d_value; }
     double rate() const { return d_rate; }
+    //! The variance of the value a symbol from now.
+    double next_variance() const
+    {
+        return d_value_variance + 2 * d_covariance + d_rate_variance + d_wander;
+    }
+
+    //! Adds to the rate what has been found by other means.
+    void steer(double rate_change) { d_rate += rate_change; }
 
     //! The prediction step.
     void advance(double symbols)

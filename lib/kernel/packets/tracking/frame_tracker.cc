@@ -20,6 +20,12 @@ constexpr double phase_wander = 0.01;
 //! Samples a sample: 50 ppm between two cheap crystals, and a tenth of a ppm of jitter.
 constexpr double clock_deviation = 5e-5, clock_wander = 1e-7;
 
+//! absorb_drift() averages over the inverse of this many symbols, which spans several fades.
+constexpr double drift_share = 1.0 / 64;
+
+//! In radians a symbol. Beyond it, the first-order correction of ICI leaves more than -60 dB.
+constexpr double highest_phase_rate = 0.1;
+
 //! Carriers whose frequencies vary by less than this share of their mean square show no delay.
 constexpr double least_relative_spread = 1e-4;
 
@@ -41,6 +47,7 @@ frame_tracker::frame_tracker(const preamble_shape& shape)
       d_shape(shape),
       d_carriers(shape.grid.size()),
       d_demodulator(shape),
+      d_spurs(shape, d_demodulator),
       d_image_path(d_carriers),
       d_regressors(3, simd::buffer(d_carriers)),
       d_scratch(d_carriers)
@@ -59,12 +66,24 @@ void frame_tracker::begin(const sample_window& samples, const frame_start& start
 {
     d_start = start;
     d_demodulator.begin(samples, start);
+    d_spurs.clear();
     d_sent_image = 0;
     forget_offsets();
     now = first_clocks(0, 0);
 }
 
 void frame_tracker::rewind() { now = first_clocks(now.phase.rate(), now.delay.rate()); }
+
+bool frame_tracker::retune()
+{
+    const double rate = now.phase.rate();
+    if (!(std::abs(rate) > highest_phase_rate && std::abs(rate) < M_PI))
+        return false;
+    d_start.frequency += rate * d_shape.grid.fft_len() / (2 * M_PI * d_shape.symbol_len());
+    now.phase.steer(-rate);
+    d_demodulator.retune(d_start.frequency);
+    return true;
+}
 
 frame_tracker::clocks frame_tracker::first_clocks(double phase_rate, double delay_rate) const
 {
@@ -112,18 +131,24 @@ void frame_tracker::demodulate(tracked_symbol& symbol)
     const int64_t window = std::min(window_at(next.nominal, next.delay.value()), last);
     const int64_t moved = window - window_at(next.nominal, 0);
     symbol.index = now.symbols;
-    symbol.timing = { window, moved, next.phase.value(), next.delay.value() - moved };
+    symbol.timing = { window, moved, next.phase.value(), next.delay.value() - moved, now.gain };
+    // A wild sample can have left NaN in the padding, which sums over whole vectors would take in.
+    symbol.received.clear();
     d_demodulator.demodulate(symbol.timing,
                              next.phase.rate() / d_shape.symbol_len(),
                              next.delay.rate() / d_shape.symbol_len(),
                              symbol.received);
+    symbol.spurs = d_spurs.subtract(symbol.timing, symbol.received);
     if (d_sent_image != 0.0f) {
         mirror(symbol.received, d_scratch);
         simd::add_scaled(d_scratch, -d_sent_image, symbol.received, d_carriers);
     }
 }
 
-float frame_tracker::follow(tracked_symbol& symbol, const simd::buffer& expected, float variance)
+float frame_tracker::follow(tracked_symbol& symbol,
+                            const simd::buffer& expected,
+                            float variance,
+                            bool is_whole)
 {
     const size_t n = d_carriers;
     now = advanced(now, symbol.cp_len);
@@ -134,6 +159,10 @@ float frame_tracker::follow(tracked_symbol& symbol, const simd::buffer& expected
     const double applied_delay = timing.delay + timing.moved;
 
     if (plain.power > 1e-12f) {
+        if (is_whole) {
+            const float common = std::norm(plain.correlation - plain.power) / plain.power;
+            variance = std::max(variance, (plain.error - common) / n);
+        }
         // The line is fitted about the carriers' mean frequency, where phase and delay are
         // unrelated.
         const double mean = simd::compare(d_scratch, expected, n).correlation.real() / plain.power;
@@ -157,7 +186,22 @@ float frame_tracker::follow(tracked_symbol& symbol, const simd::buffer& expected
            delay_change * delay_change * simd::ratio(sloped.power, plain.power);
 }
 
-void frame_tracker::observe_offsets(const tracked_symbol& symbol, simd::buffer& residual)
+void frame_tracker::absorb_drift(const simd::buffer& earlier_channel, const simd::buffer& channel)
+{
+    const size_t n = d_carriers;
+    simd::weigh(earlier_channel, d_demodulator.frequencies(), d_scratch, n);
+    const simd::correlation_sums centre = simd::compare(d_scratch, earlier_channel, n);
+    const float mean = simd::ratio(centre.correlation.real(), centre.power);
+    simd::add_scaled(earlier_channel, -mean, d_scratch, n);
+    const simd::correlation_sums sloped = simd::compare(channel, d_scratch, n);
+    const double drift = -drift_share * simd::ratio(sloped.correlation.imag(), sloped.power);
+    if (std::abs(drift) < highest_clock_offset * d_shape.symbol_len())
+        now.delay.steer(drift);
+}
+
+void frame_tracker::observe_offsets(const tracked_symbol& symbol,
+                                    simd::buffer& residual,
+                                    float weight)
 {
     d_demodulator.offset_responses(symbol.timing, d_regressors[0], d_regressors[1]);
     mirror(symbol.received, d_regressors[2]);
@@ -165,7 +209,7 @@ void frame_tracker::observe_offsets(const tracked_symbol& symbol, simd::buffer& 
     const gr_complex removed[] = { d_demodulator.dc, d_demodulator.image, d_sent_image };
     for (size_t term = 0; term < 3; ++term)
         simd::add_scaled(d_regressors[term], removed[term], residual, d_carriers);
-    d_offsets.add(d_regressors, residual, 1);
+    d_offsets.add(d_regressors, residual, weight);
 }
 
 void frame_tracker::update_offsets(float noise_variance)

@@ -4,7 +4,7 @@
 #include "kernel/core/least_squares.h"
 #include "kernel/framing/preamble_shape.h"
 #include "kernel/packets/tracking/drift.h"
-#include "kernel/packets/tracking/symbol_demodulator.h"
+#include "kernel/packets/tracking/spur_canceller.h"
 
 namespace gr::declip::kernel {
 
@@ -15,7 +15,8 @@ struct tracked_symbol {
     int cp_len = 0;   //!< For the caller to set.
     size_t index = 0; //!< Counted from the preamble's first symbol.
     symbol_timing timing{};
-    simd::buffer received; //!< The carriers, in the grid's order and not equalised.
+    spur_canceller::amplitudes spurs{}; //!< What was subtracted of each.
+    simd::buffer received;              //!< The carriers, in the grid's order and not equalised.
 };
 
 /*!
@@ -34,7 +35,8 @@ struct tracked_symbol {
  *
  * DC and IQ imbalance. What is left of a symbol after X is taken off is linear in three unknowns:
  * the receiver's DC offset, the receiver's image, and the transmitter's image, which has come
- * through the channel. They are fitted by least squares over the frame.
+ * through the channel. They are fitted by least squares over the frame. Tones at other
+ * frequencies are left to the spur_canceller.
  */
 class DECLIP_API frame_tracker
 {
@@ -45,6 +47,7 @@ public:
         int64_t nominal; //!< From the first window to the last symbol's, in samples, with no drift.
         drift phase;     //!< In radians.
         drift delay;     //!< In samples.
+        gr_complex gain = 1; //!< As in symbol_timing.
     };
 
     //! The shape must outlive it.
@@ -58,6 +61,12 @@ public:
     //! Goes back to the frame's first symbol. The rates and the offsets that were found are kept.
     void rewind();
 
+    /*!
+     * Moves a large frequency offset that has been found into the demodulator's oscillator, whose
+     * correction is exact. Returns whether it has, and the frame must then be trained again.
+     */
+    bool retune();
+
     //! Moves on by one symbol without looking at it.
     void skip(int cp_len) { now = advanced(now, cp_len); }
 
@@ -69,15 +78,30 @@ public:
      * \param expected What its carriers should be as received, with zeros for those not known.
      * \param variance Of all else that a carrier holds: noise, and any distortion not in
      * `expected`.
+     * \param is_whole Whether all carriers are known. What they leave unexplained then takes the
+     *        variance's place if it is more, so a symbol with a click moves the estimates less.
      * \return The power of the change, relative to the symbol's own.
      */
-    float follow(tracked_symbol& symbol, const simd::buffer& expected, float variance);
+    float follow(tracked_symbol& symbol,
+                 const simd::buffer& expected,
+                 float variance,
+                 bool is_whole = false);
+
+    /*!
+     * Takes a part of the delay by which a moving channel has drifted in one symbol into the
+     * clock's rate. Paths wander both ways, so only a clock's offset adds up, and the DFT window
+     * follows it.
+     */
+    void absorb_drift(const simd::buffer& earlier_channel, const simd::buffer& channel);
 
     //! Sets the channel through which the transmitter's image arrives.
     void set_channel(const simd::buffer& channel);
 
-    //! Adds a symbol to the fit of DC and the images. It changes `residual`, the symbol less X.
-    void observe_offsets(const tracked_symbol& symbol, simd::buffer& residual);
+    /*!
+     * Adds a symbol to the fit of DC and the images. It changes `residual`, the symbol less X.
+     * \param weight The usual noise over the symbol's own.
+     */
+    void observe_offsets(const tracked_symbol& symbol, simd::buffer& residual, float weight = 1);
     void forget_offsets() { d_offsets = {}; }
     //! Solves that fit. Symbols that are demodulated from now on are free of what it finds.
     void update_offsets(float noise_variance);
@@ -92,6 +116,9 @@ public:
     //! By how many parts in a million the receiver's clock is the faster.
     double clock_offset_ppm() const;
 
+    symbol_demodulator& demodulator() { return d_demodulator; }
+    spur_canceller& spurs() { return d_spurs; }
+
     clocks now;
 
 private:
@@ -104,6 +131,7 @@ private:
     const size_t d_carriers;
     frame_start d_start{};
     symbol_demodulator d_demodulator;
+    spur_canceller d_spurs;
 
     std::vector<int> d_opposites; //!< The position of carrier -k for each carrier k, or -1.
     gr_complex d_sent_image;      //!< The transmitter's.

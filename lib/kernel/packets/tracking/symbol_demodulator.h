@@ -12,7 +12,16 @@ struct symbol_timing {
     int64_t moved;  //!< By how many samples that window has followed the clock's drift.
     //! In radians, at the middle of the band, where an error in the delay does not change it.
     double phase;
-    double delay; //!< In samples, beyond `moved`.
+    double delay;        //!< In samples, beyond `moved`.
+    gr_complex gain = 1; //!< The factor that undoes the steps of gain and phase so far.
+};
+
+//! The DFT of a steady tone in one window, and that of the tone weighted by time.
+struct tone_spectrum {
+    explicit tone_spectrum(size_t carriers) : plain(carriers), weighted(carriers) {}
+
+    simd::buffer plain;
+    simd::buffer weighted;
 };
 
 /*!
@@ -35,6 +44,9 @@ public:
     //! Starts a frame. The samples must outlive it.
     void begin(const sample_window& samples, const frame_start& start);
 
+    //! Changes the frequency offset that the oscillator removes, in carrier spacings.
+    void retune(double frequency);
+
     gr_complex dc;    //!< Beyond the synchroniser's guess, in units of the preamble's RMS.
     gr_complex image; //!< The share of their own conjugate that the samples hold.
 
@@ -51,6 +63,35 @@ public:
     void
     offset_responses(const symbol_timing& timing, simd::buffer& from_dc, simd::buffer& from_image);
 
+    /*!
+     * Prepares for a tone of the preamble's RMS amplitude, with a phase of 0 in a window's middle.
+     * \param frequency In radians a sample, in the radio's samples.
+     */
+    void prepare(double frequency, tone_spectrum& tone);
+    //! What demodulate() makes of that tone.
+    void respond(const tone_spectrum& tone, const symbol_timing& timing, simd::buffer& carriers);
+
+    //! The DFT of a window on all of its bins, with DC, the image and the frequency offset removed.
+    void spectrum(int64_t window, simd::buffer& bins);
+    //! Puts a symbol's carriers in the place of the band in such a spectrum.
+    void to_bins(const symbol_timing& timing, const simd::buffer& carriers, simd::buffer& bins);
+    //! The inverse: takes the band out of a spectrum, as demodulate() would give it.
+    void from_bins(const symbol_timing& timing, const simd::buffer& bins, simd::buffer& carriers);
+    //! The bin of each carrier.
+    const std::vector<size_t>& bins() const { return d_bins; }
+    //! The frequency of a bin in the radio's samples, in radians a sample.
+    double frequency_of(double bin) const
+    {
+        return 2 * M_PI * (bin + d_start.frequency) / d_length;
+    }
+
+    /*!
+     * The complex gain at a window's end over that at its start. The `count` samples before the
+     * window are part of the cyclic prefix, so they repeat its last ones whatever was sent.
+     * \param frequency_offset The whole offset, in carrier spacings.
+     */
+    gr_complex gain_across(int64_t window, size_t count, double frequency_offset);
+
     //! Takes a further phase, in radians, and delay, in samples, out of a symbol.
     void rotate(simd::buffer& carriers, double phase, double delay) const;
 
@@ -63,21 +104,22 @@ public:
 private:
     void remove_ici(const simd::buffer& weighted, simd::buffer& carriers);
     void align(const symbol_timing& timing, simd::buffer& carriers) const;
+    double phase_of(const symbol_timing& timing) const;
     gr_complex whole_dc() const { return d_start.dc + dc * d_rms; }
 
     const size_t d_length;
     const size_t d_carriers;
     double d_centre;
     carrier_dft d_dft;
+    std::vector<size_t> d_bins;
     simd::reals d_frequencies;
     simd::reals d_times; //!< In samples from the window's middle.
 
     frame_samples d_stream;
     frame_start d_start{};
     float d_rms = 0;
-    simd::buffer d_oscillator;  //!< Undoes the frequency offset within a window, times the gain.
-    simd::buffer d_dc_response; //!< The DFT of one unit of DC, and that of it weighted by time.
-    simd::buffer d_dc_weighted;
+    simd::buffer d_oscillator; //!< Undoes the frequency offset within a window, times the gain.
+    tone_spectrum d_dc;
     simd::buffer d_samples;
     simd::buffer d_weighted_samples;
     simd::buffer d_ici;
