@@ -208,23 +208,28 @@ py::dict track(const carrier_grid& grid,
                     "ppm"_a = tracker.clock_offset_ppm());
 }
 
-//! The channel and each element's noise after the last of these symbols.
+//! After the last of these symbols: the channel and each element's noise that are expected in the
+//! next one, and whether the channel moves.
 py::tuple
 estimate(const carrier_grid& grid, int longest, const rows& received, const rows& amplified)
 {
-    const channel_smoother smoother(grid, longest);
-    channel_estimator estimator(smoother, grid.size());
+    channel_basis basis(grid, longest);
+    channel_estimator estimator(basis);
     estimator.begin(to_buffer(received[0]), to_buffer(amplified[0]));
-    estimator.forget();
-    for (size_t i = 1; i < received.size(); ++i) {
-        float error = 0;
-        for (size_t k = 0; k < grid.size(); ++k)
-            error +=
-                std::norm(received[i][k] - estimator.at(i).taps[k] * amplified[i][k]) / grid.size();
-        estimator.add(to_buffer(received[i]), to_buffer(amplified[i]), error);
+    simd::buffer residual(grid.size());
+    for (size_t i = 0; i < received.size(); ++i) {
+        const simd::buffer y = to_buffer(received[i]), x = to_buffer(amplified[i]);
+        const float level = estimator.fit_alone({ i, y, x, estimator.latest().level }, residual);
+        estimator.add({ i, y, x, level });
+        estimator.noise().add_level(level);
+        estimator.noise().add_spectrum(residual, level);
         estimator.update();
     }
-    return py::make_tuple(estimator.at(received.size()).taps, estimator.at(received.size()).noise);
+    channel_estimate next(basis);
+    estimator.predict(received.size(), next);
+    next.noise.resize(grid.size());
+    return py::make_tuple(
+        next.taps, std::vector<float>(next.noise.begin(), next.noise.end()), estimator.is_moving());
 }
 
 //! The curve that these symbols teach, if any: as users get it, and as the receiver runs it on

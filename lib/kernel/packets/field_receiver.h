@@ -1,16 +1,19 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernel/packets/frame_state.h"
-#include "kernel/receivers/grid_receiver.h"
+#include "kernel/packets/symbol_repair.h"
 
 namespace gr::declip::kernel {
 
 /*!
  * Takes one field of a frame from samples to bits. A field is a run of OFDM symbols that is decided
- * as a whole: a header, one code word, or symbols without a code. This class demodulates the
- * symbols, gives each a first phase from its known elements, and hands them to a grid_receiver as a
- * resource grid.
+ * as a whole: a header, one code word, or symbols without a code.
+ *
+ * Without a code, each symbol is decided, followed and if need be mended in turn. A code word
+ * cannot be decoded before all of its symbols are there, and on a still channel it is decoded as
+ * they come. If that fails or the channel moves, the symbols are first *scouted*: each is decided
+ * as if it had no code, only to give it its own channel and noise and to mend it. Most of those
+ * decisions are right even where the code is needed for the rest.
  */
 class field_receiver
 {
@@ -20,36 +23,42 @@ public:
                    const canceller_settings& settings,
                    transmitter_model& model);
 
-    struct output {
-        frame_symbol* symbols; //!< Room for the field's symbols.
-        uint8_t* bits;
-        float* llrs; //!< Null, or as in grid_receiver::output.
-    };
-
-    //! Receives the frame's next symbols as `field`, and leaves the frame's tracker after them.
-    grid_receiver::result receive(frame_state& frame, const frame_field& field, const output& out);
+    //! Receives a header's field on its pilots alone, and leaves the frame's tracker after it.
+    grid_receiver::result
+    receive(frame_state& frame, const frame_field& field, const field_output& out);
 
     /*!
-     * The same, with feedback. Decisions show a symbol's phase and delay far better than a few
-     * pilots do, so the tracker follows the symbols again on the decisions. If that moves them by
-     * enough to change those decisions, they are made again.
+     * Receives a field of the payload, with feedback. Every symbol then has its decisions and its
+     * residual: those of the decoder if it has succeeded, and otherwise those of the scout.
      */
-    grid_receiver::result
-    receive_and_track(frame_state& frame, const frame_field& field, const output& out);
+    grid_receiver::result receive_and_track(frame_state& frame,
+                                            const frame_field& field,
+                                            const field_output& out,
+                                            symbol_repair& repair);
 
-    void amplifier_changed(gr_complexd gain) { d_receiver.amplifier_changed(gain); }
+    void amplifier_changed(gr_complexd gain);
 
 private:
-    void demodulate(frame_state& frame, span<symbol_layout> layouts, frame_symbol* symbols);
-    grid_receiver::result
-    decide(const frame_state& frame, const frame_field& field, const output& out);
+    //! What the steps of one field share.
+    struct pass {
+        frame_state& frame;
+        const frame_field& field;
+        const field_output& out;
+        symbol_repair& repair;
+        const frame_tracker::clocks before;
+    };
 
-    const transmitter_model& d_model;
-    const size_t d_carriers;
-    grid_receiver d_receiver;
-    simd::buffer d_pilots;
-    std::vector<symbol_channel> d_channels;
-    std::vector<gr_complex> d_received, d_sent, d_amplified; //!< A row for each symbol.
+    bool demodulate(frame_state& frame, span<symbol_layout> layouts, frame_symbol* symbols);
+    grid_receiver::result
+    follow_each(const pass& work, symbol_follower& follower, field_output out);
+    grid_receiver::result decode(const pass& work);
+    bool scout(const pass& work);
+
+    symbol_follower d_follower;
+    std::optional<symbol_follower> d_scout; //!< Only for a payload with a code.
+    std::vector<uint8_t> d_scouted_bits;
+    //! The scout's `sent` and `amplified` of each symbol, which a failed decoder overwrites.
+    std::vector<simd::buffer> d_scouted;
 };
 
 } // namespace gr::declip::kernel

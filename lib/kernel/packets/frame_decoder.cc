@@ -7,81 +7,43 @@ namespace gr::declip::kernel {
 namespace {
 
 // These trade accuracy for speed, and were set by judgement. The estimates gain most from the first
-// symbols of a payload, and change slowly after them.
+// symbols of a payload, and on a still channel they change slowly after them.
 //! The amplifier is learned from this many of the payload's symbols.
 constexpr size_t early_symbols = 8;
 //! After those, DC and the images are fitted to one symbol in this many.
 constexpr size_t offset_interval = 4;
-//! The channel is updated after each of this many fields, and then after this many symbols.
+//! A still channel is updated after each of this many fields, and then after this many symbols.
 constexpr size_t early_fields = 4, update_interval = 4;
 
 //! A failed frame is decoded once more, or up to three times while its amplifier's curve improves.
 constexpr int usual_retries = 1, learning_retries = 3;
-
-canceller_settings payload_settings(const frame_shape& shape,
-                                    const engine_settings& engine,
-                                    const transmitter_model& model)
-{
-    canceller_settings settings{
-        model.settings(), shape.constellations, engine.iterations, shape.data_power
-    };
-    settings.learns_amplifier = engine.learns_amplifier;
-    settings.codes = shape.payload_codes;
-    settings.max_symbols = shape.max_field_symbols;
-    settings.hoc = engine.hoc;
-    return settings;
-}
-
-//! Any header can bear CNC, which takes every amplifier and needs no training.
-canceller_settings
-header_settings(const frame_shape& shape, int iterations, const transmitter_model& model)
-{
-    canceller_settings settings{ model.settings(),
-                                 shape.constellations,
-                                 shape.cancels_header ? iterations : 0,
-                                 shape.data_power };
-    settings.max_symbols = shape.max_header_symbols;
-    return settings;
-}
+//! A retry can hope to mend one failed code word, and a further one for every so many in the frame.
+constexpr size_t fields_per_failure = 16;
 
 } // namespace
 
 frame_decoder::frame_decoder(frame_format& format, const engine_settings& settings)
-    : frame_decoder(format,
-                    settings,
-                    find_receiver(settings.method, { !format.shape().payload_codes.empty() }))
-{
-}
-
-frame_decoder::frame_decoder(frame_format& format,
-                             const engine_settings& settings,
-                             const receiver_kind& kind)
     : d_format(format),
       d_shape(format.shape()),
-      d_model(settings.transmitter, settings.learns_amplifier, d_shape.data_power),
-      d_payload_receiver(kind, payload_settings(d_shape, settings, d_model), d_model),
-      d_header_receiver(
-          find_receiver("cnc", {}),
-          header_settings(d_shape, kind.iterates() ? settings.iterations : 0, d_model),
-          d_model),
-      d_smoother(d_shape.grid, d_shape.clean_len),
-      d_frame(std::make_unique<frame_state>(d_shape, d_smoother, d_model)),
-      d_candidate(std::make_unique<frame_state>(d_shape, d_smoother, d_model)),
-      d_report(d_shape.grid.size(),
-               kind.iterates() ? settings.iterations > 0 : kind.name != "none"),
+      d_models(d_shape, settings),
+      d_basis(d_shape.grid, d_shape.clean_len),
+      d_repair(d_shape),
+      d_frame(std::make_unique<frame_state>(d_shape, d_basis)),
+      d_candidate(std::make_unique<frame_state>(d_shape, d_basis)),
       d_header_field(d_shape.max_header_symbols),
       d_header_bits(d_shape.max_header_symbols * d_shape.grid.size() * simd::max_label_bits),
       d_field(d_shape.max_field_symbols),
-      d_symbols(d_shape.max_field_symbols, frame_symbol(d_shape.grid.size())),
+      d_symbols(d_shape.max_field_symbols, frame_symbol(d_basis)),
       d_bits(d_shape.max_payload_bits),
       d_llrs(d_shape.repairs ? d_bits.size() : 0),
-      d_bytes(d_shape.max_bytes),
+      d_outcome{ frame_report(d_shape.grid.size()), std::vector<uint8_t>(d_shape.max_bytes) },
+      d_spare{ frame_report(d_shape.grid.size()), d_outcome.bytes },
       d_undistorted(d_shape.grid.size())
 {
     if (settings.learns_amplifier)
-        d_learner.emplace(settings.transmitter, d_model, [this](gr_complexd gain) {
-            d_payload_receiver.amplifier_changed(gain);
-            d_header_receiver.amplifier_changed(gain);
+        d_learner.emplace(settings.transmitter, d_models.given().model, [this](gr_complexd gain) {
+            d_models.given().payload.amplifier_changed(gain);
+            d_models.given().header.amplifier_changed(gain);
         });
 }
 
@@ -89,22 +51,19 @@ void frame_decoder::try_frame(const sample_window& samples,
                               const frame_start& start,
                               const burst_handler& handler)
 {
-    d_candidate->begin(samples, start);
+    d_candidate->begin(samples, start, d_models.chosen().model, *d_frame);
     if (!read_header(*d_candidate))
         return;
-    d_candidate->settle();
 
     if (d_is_busy) {
         received_burst cut_short{};
-        d_report.write(cut_short);
+        d_outcome.report.write(cut_short, d_frame->known_noise());
         hand_over(cut_short, handler);
     }
     std::swap(d_frame, d_candidate);
     d_is_busy = true;
-    d_retries = 0;
-    if (d_learner)
-        d_learner->learn_from_known(*d_frame);
-    begin_payload();
+    choose_model();
+    begin_payload({ &d_models.chosen(), 0, false });
 }
 
 bool frame_decoder::read_header(frame_state& frame)
@@ -113,7 +72,7 @@ bool frame_decoder::read_header(frame_state& frame)
         d_header_field.clear();
         d_format.describe_header(frame.header, index, d_header_field);
         frame_symbol* const symbols = frame.add_known(d_header_field.layouts().size());
-        const grid_receiver::result result = d_header_receiver.receive(
+        const grid_receiver::result result = d_models.chosen().header.receive(
             frame, d_header_field, { symbols, d_header_bits.data(), nullptr });
         if (result.verdict == trust::none ||
             !d_format.read_header(index, d_header_bits.data(), frame.header))
@@ -122,24 +81,54 @@ bool frame_decoder::read_header(frame_state& frame)
     return true;
 }
 
-void frame_decoder::begin_payload()
+void frame_decoder::choose_model()
 {
-    d_report.begin();
-    d_fields_done = d_bits_done = d_symbols_since_update = 0;
+    // The learner needs one channel for all known symbols, since the sweeps' gain beside the
+    // header's is part of what it learns.
+    if (d_learner && !d_models.is_given_chosen())
+        d_frame->remodel(d_models.given().model);
+    d_frame->settle();
+    if (d_learner)
+        d_learner->learn_from_known(*d_frame);
+    d_frame->study();
+    d_models.choose(*d_frame);
+    use(d_models.chosen());
+}
+
+void frame_decoder::use(modelled_receivers& receivers)
+{
+    if (&d_frame->model() == &receivers.model)
+        return;
+    d_frame->remodel(receivers.model);
+    d_frame->settle();
+    d_frame->study();
+}
+
+bool frame_decoder::is_learning() const
+{
+    return d_learner && d_pass.receivers == &d_models.given();
+}
+
+void frame_decoder::begin_payload(const pass& next)
+{
+    d_pass = next;
+    present_outcome().report.begin(next.receivers->cancels);
+    d_repair.begin();
     describe_next_field();
 
     // The header's last symbol shows how much distortion the payload's pilots will have on them.
     const size_t n = d_undistorted.size();
     const frame_symbol& last = d_frame->known()[d_frame->known().size() - 1];
-    simd::multiply(last.sent, d_model.gains(), d_undistorted, n);
-    simd::multiply(d_undistorted, d_frame->channel_at(last.index).response, d_undistorted, n);
-    d_frame->pilot_distortion = simd::compare(last.received, d_undistorted, n).error / n;
+    simd::multiply(last.sent, d_frame->model().gains(), d_undistorted, n);
+    simd::add_scaled(last.amplified, -1, d_undistorted, n);
+    simd::multiply(d_undistorted, d_frame->channel_of(last).response, d_undistorted, n);
+    d_frame->pilot_distortion = simd::energy(d_undistorted, n) / n;
 }
 
 void frame_decoder::describe_next_field()
 {
     d_field.clear();
-    d_format.describe_payload(d_frame->header, d_fields_done, d_field);
+    d_format.describe_payload(d_frame->header, d_pass.fields, d_field);
 }
 
 int64_t frame_decoder::end_of_next_field() const
@@ -153,69 +142,104 @@ int64_t frame_decoder::end_of_next_field() const
 //! LLRs cost time, so they are made only once a frame has failed.
 float* frame_decoder::llrs_from(size_t bit)
 {
-    return d_retries > 0 && d_shape.repairs ? &d_llrs[bit] : nullptr;
+    return d_pass.retries > 0 && d_shape.repairs ? &d_llrs[bit] : nullptr;
 }
 
 void frame_decoder::decode_field(const burst_handler& handler)
 {
-    const grid_receiver::result result = d_payload_receiver.receive_and_track(
-        *d_frame, d_field, { d_symbols.data(), &d_bits[d_bits_done], llrs_from(d_bits_done) });
+    const field_output out{ d_symbols.data(), &d_bits[d_pass.bits], llrs_from(d_pass.bits) };
+    const grid_receiver::result result =
+        d_pass.receivers->payload.receive_and_track(*d_frame, d_field, out, d_repair);
     feed_back(result);
-    d_bits_done += result.bits;
-    if (++d_fields_done < d_frame->header.payload_fields)
+    d_pass.bits += result.bits;
+    d_pass.failed_fields += result.verdict == trust::none;
+    if (++d_pass.fields < d_frame->header.payload_fields && !is_hopeless())
         describe_next_field();
     else
         finish(handler);
 }
 
-//! Gives the field's decisions to the estimates, the learner and the report.
+//! Gives the field's decisions to the report, the learner and the estimates.
 void frame_decoder::feed_back(const grid_receiver::result& result)
 {
-    for (size_t i = 0; i < d_field.layouts().size(); ++i) {
-        const frame_symbol& symbol = d_symbols[i];
-        const channel_estimate& channel = d_frame->channel_at(symbol.index);
-        const bool is_early = symbol.index < d_frame->known().size() + early_symbols;
-        float error = channel.mean_noise;
-        if (result.verdict != trust::none) {
-            error = d_frame->absorb(symbol, is_early || symbol.index % offset_interval == 0);
-            ++d_symbols_since_update;
-            if (d_learner && is_early)
-                d_learner->add(*d_frame, symbol, error);
+    const span<frame_symbol> symbols(d_symbols.data(), d_field.layouts().size());
+    const auto is_early = [&](const frame_symbol& symbol) {
+        return symbol.index < d_frame->known().size() + early_symbols;
+    };
+    bool has_changed = false;
+    for (size_t i = 0; i < symbols.size(); ++i) {
+        const frame_symbol& symbol = symbols[i];
+        present_outcome().report.add(symbol,
+                                     d_field.layouts()[i],
+                                     d_frame->channel_of(symbol).response,
+                                     d_frame->model().gains(),
+                                     result.iterations);
+        if (is_learning() && is_early(symbol) && result.verdict != trust::none)
+            d_learner->add(*d_frame, symbol);
+        has_changed |= symbol.has_own_channel || d_frame->channel.noise().is_raised(symbol.level);
+    }
+    for (const frame_symbol& symbol : symbols) {
+        d_frame->absorb(symbol, is_early(symbol) || symbol.index % offset_interval == 0);
+        const size_t interval = d_pass.fields < early_fields ? symbols.size() : update_interval;
+        if (++d_pass.symbols_since_update >= interval || has_changed) {
+            d_frame->update();
+            d_pass.symbols_since_update = 0;
         }
-        d_report.add(symbol,
-                     d_field.layouts()[i],
-                     channel.response,
-                     d_model.gains(),
-                     error,
-                     result.iterations);
     }
-    if (d_symbols_since_update >= (d_fields_done < early_fields ? 1 : update_interval)) {
-        d_frame->update();
-        d_symbols_since_update = 0;
-    }
+}
+
+//! Whether so many code words have failed that the rest of the pass would be work for nothing.
+bool frame_decoder::is_hopeless() const
+{
+    const size_t mendable = 1 + d_frame->header.payload_fields / fields_per_failure;
+    return d_pass.failed_fields > (d_pass.retries > 0 ? 0 : mendable);
 }
 
 void frame_decoder::finish(const burst_handler& handler)
 {
+    // A frame that was given up must not have the bits of an earlier one in its rest.
+    if (d_pass.retries == 0 && d_pass.fields < d_frame->header.payload_fields)
+        std::fill(d_bits.begin() + d_pass.bits,
+                  d_bits.begin() +
+                      std::min(d_bits.size(),
+                               d_pass.bits / d_pass.fields * (d_frame->header.payload_fields + 1)),
+                  0);
     received_burst burst{};
-    burst.is_whole =
-        d_format.read_payload(d_frame->header, d_bits.data(), llrs_from(0), d_bytes.data());
-    d_report.write(burst);
-    const bool has_learned = d_learner && d_learner->learn_from_payload();
-    if (!burst.is_whole && d_retries < (has_learned ? learning_retries : usual_retries)) {
-        ++d_retries;
-        d_frame->remodel();
-        d_frame->train(false);
-        if (d_learner)
-            d_learner->restart(*d_frame);
-        return begin_payload();
-    }
+    burst.is_whole = d_format.read_payload(
+        d_frame->header, d_bits.data(), llrs_from(0), present_outcome().bytes.data());
+    const bool has_learned = is_learning() && d_learner->learn_from_payload();
+    if (!burst.is_whole && retry(has_learned))
+        return;
     if (d_learner)
-        d_learner->end(burst.is_whole);
+        d_learner->end(burst.is_whole && is_learning());
 
-    burst.bytes = d_bytes.data();
+    const outcome& found = burst.is_whole ? present_outcome() : d_outcome;
+    found.report.write(burst, d_frame->known_noise());
+    burst.bytes = found.bytes.data();
     burst.size = d_frame->header.bytes;
     hand_over(burst, handler);
+}
+
+//! Starts another pass over a frame that has failed, unless that has no chance.
+bool frame_decoder::retry(bool has_learned)
+{
+    if (d_pass.is_last_resort)
+        return false;
+    const bool has_been_taught = !is_hopeless() && d_pass.failed_fields < d_pass.fields;
+    if (has_been_taught && d_pass.retries < (has_learned ? learning_retries : usual_retries)) {
+        d_frame->remodel(d_pass.receivers->model);
+        d_frame->restart_payload();
+        if (is_learning())
+            d_learner->restart(*d_frame);
+        begin_payload({ d_pass.receivers, d_pass.retries + 1, false });
+        return true;
+    }
+    modelled_receivers* const plain = d_models.last_resort();
+    if (plain) {
+        use(*plain);
+        begin_payload({ plain, d_pass.retries + 1, true });
+    }
+    return plain;
 }
 
 void frame_decoder::hand_over(received_burst& burst, const burst_handler& handler)
@@ -225,6 +249,8 @@ void frame_decoder::hand_over(received_burst& burst, const burst_handler& handle
     burst.offset = tracker.start().offset;
     burst.frequency_offset = tracker.frequency_offset();
     burst.clock_offset_ppm = tracker.clock_offset_ppm();
+    burst.has_fallen_back = !d_models.is_given_chosen() && d_models.given().cancels;
+    burst.misfit_db = d_models.misfit_db();
     d_is_busy = false;
     handler(burst);
 }

@@ -23,7 +23,7 @@ void frame_learner::learn_from_known(frame_state& frame)
         restart(frame);
         if (!adopt(d_learner.refit(true)))
             return;
-        frame.remodel();
+        frame.remodel(d_model);
         frame.settle();
     }
 }
@@ -32,14 +32,14 @@ void frame_learner::restart(const frame_state& frame)
 {
     d_learner.discard();
     for (const frame_symbol& symbol : frame.known())
-        add(frame, symbol, 0);
+        add(frame, symbol);
 }
 
-void frame_learner::add(const frame_state& frame, const frame_symbol& symbol, float error)
+void frame_learner::add(const frame_state& frame, const frame_symbol& symbol)
 {
-    const channel_estimate& channel = frame.channel_at(symbol.index);
+    const channel_estimate& channel = frame.channel_of(symbol);
     d_learner.add(
-        symbol.sent, symbol.received, channel.response, std::max(channel.mean_noise, error));
+        symbol.sent, symbol.received, channel.response, std::max(channel.level, symbol.level));
 }
 
 void frame_learner::end(bool is_whole)

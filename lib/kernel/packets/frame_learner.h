@@ -28,8 +28,8 @@ public:
     //! Forgets the frame's payload, and takes its known symbols as they are now.
     void restart(const frame_state& frame);
 
-    //! Adds a decided symbol. It counts for less if `error`, what the model left of it, is high.
-    void add(const frame_state& frame, const frame_symbol& symbol, float error);
+    //! Adds a decided symbol. It counts for less if the model has left much of it.
+    void add(const frame_state& frame, const frame_symbol& symbol);
 
     //! Refits at the end of the payload, and returns whether the curve has changed.
     bool learn_from_payload() { return adopt(d_learner.refit(false)); }

@@ -13,9 +13,8 @@ constexpr size_t most_points = 2048;
 
 } // namespace
 
-frame_report::frame_report(size_t carriers, bool cancels)
+frame_report::frame_report(size_t carriers)
     : d_carriers(carriers),
-      d_cancels(cancels),
       d_wanted(carriers),
       d_inverse_powers(padded(carriers)),
       d_before(carriers),
@@ -25,8 +24,9 @@ frame_report::frame_report(size_t carriers, bool cancels)
     d_points_after.reserve(most_points);
 }
 
-void frame_report::begin()
+void frame_report::begin(bool cancels)
 {
+    d_cancels = cancels;
     d_sums = {};
     d_points_before.clear();
     d_points_after.clear();
@@ -36,7 +36,6 @@ void frame_report::add(const frame_symbol& symbol,
                        const symbol_layout& layout,
                        const simd::buffer& channel,
                        const simd::buffer& gains,
-                       float error,
                        double iterations)
 {
     const size_t n = d_carriers;
@@ -51,6 +50,7 @@ void frame_report::add(const frame_symbol& symbol,
     d_before = d_after = symbol.received;
     simd::add_product(symbol.sent, d_wanted, -1, d_before, n);
     simd::add_product(symbol.amplified, channel, -1, d_after, n);
+    const float error = power(d_after) / n;
     for (simd::buffer* errors : { &d_before, &d_after }) {
         simd::multiply_conjugate(*errors, d_wanted, *errors, n);
         simd::weigh(*errors, d_inverse_powers.data(), *errors, n);
@@ -72,9 +72,10 @@ void frame_report::add(const frame_symbol& symbol,
         }
 }
 
-void frame_report::write(received_burst& burst) const
+void frame_report::write(received_burst& burst, float known_noise) const
 {
-    burst.snr_db = ratio_db(std::max(d_sums.signal, 0.0), d_sums.noise);
+    const double noise = std::max(d_sums.noise, burst.is_whole ? 0 : known_noise * d_sums.symbols);
+    burst.snr_db = ratio_db(std::max(d_sums.signal + d_sums.noise - noise, 0.0), noise);
     burst.evm_before_db = ratio_db(d_sums.before, d_sums.sent);
     burst.evm_after_db = d_cancels ? ratio_db(d_sums.after, d_sums.sent) : burst.evm_before_db;
     burst.iterations = d_sums.iterations / std::max<double>(d_sums.symbols, 1);

@@ -18,24 +18,24 @@ namespace gr::declip::kernel {
 class frame_report
 {
 public:
+    explicit frame_report(size_t carriers);
+
     //! \param cancels Whether the receiver cancels at all. If not, "after" is the same as "before".
-    frame_report(size_t carriers, bool cancels);
+    void begin(bool cancels);
 
-    void begin();
-
-    /*!
-     * \param error The mean power of Y - h X.
-     * \param iterations The cancellations that the symbol went through.
-     */
+    //! \param iterations The cancellations that the symbol went through.
     void add(const frame_symbol& symbol,
              const symbol_layout& layout,
              const simd::buffer& channel,
              const simd::buffer& gains,
-             float error,
              double iterations);
 
-    //! Fills in the burst's SNR, EVM, iterations and points.
-    void write(received_burst& burst) const;
+    /*!
+     * Fills in the burst's SNR, EVM, iterations and points.
+     * \param known_noise The noise on the preamble and the header. Wrong decisions hide noise, so a
+     *        damaged frame's is taken to be at least this.
+     */
+    void write(received_burst& burst, float known_noise) const;
 
 private:
     struct sums {
@@ -43,7 +43,7 @@ private:
     };
 
     const size_t d_carriers;
-    const bool d_cancels;
+    bool d_cancels = false;
     sums d_sums{};
     simd::buffer d_wanted; //!< h g.
     simd::reals d_inverse_powers;

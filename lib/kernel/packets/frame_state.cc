@@ -12,22 +12,31 @@ constexpr float usual_distortion = 0.03f;
 //! It bounds the work for a frame. Two rounds are the rule.
 constexpr int most_training_rounds = 30;
 
+//! How often training is repeated with better weights, if the noise is not white.
+constexpr int most_reweightings = 1;
+
 //! Training has come to rest when DC moves the symbols by less than this share of a carrier's
-//! noise.
+//! noise, and the spurs do so by less than all of it.
 constexpr float resting_share = 0.1f;
+
+//! Noise alone puts this many times its mean power on one carrier in 9 million. A spur is looked
+//! for only after such a peak.
+constexpr float spur_peak = 16;
+
+//! The noise that a lost symbol is given, for carriers of unit power.
+constexpr float erased_noise = 100;
 
 } // namespace
 
-frame_state::frame_state(const frame_shape& shape,
-                         const channel_smoother& smoother,
-                         transmitter_model& model)
+frame_state::frame_state(const frame_shape& shape, channel_basis& basis)
     : tracker(shape),
+      channel(basis),
       d_shape(shape),
-      d_model(model),
       d_carriers(shape.grid.size()),
-      d_channel(smoother, d_carriers),
-      d_known(shape.max_known_symbols(), frame_symbol(d_carriers)),
-      d_scratch(d_carriers)
+      d_known(shape.max_known_symbols(), frame_symbol(basis)),
+      d_step(shape.grid, basis),
+      d_scratch(d_carriers),
+      d_other(d_carriers)
 {
     for (size_t i = 0; i < shape.preamble.size(); ++i) {
         d_known[i].cp_len = shape.cp_len;
@@ -35,12 +44,16 @@ frame_state::frame_state(const frame_shape& shape,
     }
 }
 
-void frame_state::begin(const sample_window& samples, const frame_start& start)
+void frame_state::begin(const sample_window& samples,
+                        const frame_start& start,
+                        transmitter_model& model,
+                        const frame_state& earlier)
 {
     header = {};
+    d_step.clear();
     pilot_distortion = usual_distortion;
     d_known_count = d_shape.preamble.size();
-    remodel();
+    remodel(model);
 
     // The first channel comes from the preamble's last symbol alone, which has the most carriers.
     tracker.begin(samples, start);
@@ -48,11 +61,12 @@ void frame_state::begin(const sample_window& samples, const frame_start& start)
         tracker.skip(d_shape.cp_len);
     frame_symbol& last = d_known[d_known_count - 1];
     tracker.demodulate(last);
-    d_channel.begin(last.received, last.amplified);
-    tracker.set_channel(latest_channel().response);
+    channel.begin(last.received, last.amplified, earlier.channel.motion());
+    tracker.set_channel(channel.latest().response);
     // The first round finds the rates and offsets, and the second a channel that is free of them.
     train();
     train();
+    study_known(false);
 }
 
 frame_symbol* frame_state::add_known(size_t count)
@@ -61,66 +75,249 @@ frame_symbol* frame_state::add_known(size_t count)
     return &d_known.at(d_known_count - 1) + 1 - count;
 }
 
-void frame_state::remodel()
+void frame_state::remodel(transmitter_model& model)
 {
+    d_model = &model;
     for (size_t i = 0; i < d_known_count; ++i)
-        d_model.distort(d_known[i].sent, d_known[i].amplified);
+        model.distort(d_known[i].sent, d_known[i].amplified);
 }
 
+float frame_state::known_noise() const
+{
+    float sum = 0;
+    for (const frame_symbol& symbol : known())
+        sum += symbol.level;
+    return sum / d_known_count;
+}
+
+float frame_state::log_misfit(transmitter_model& model)
+{
+    float sum = 0;
+    for (size_t i = d_shape.preamble.size(); i < d_known_count; ++i) {
+        const frame_symbol& symbol = d_known[i];
+        float level = symbol.level;
+        if (&model != d_model) {
+            model.distort(symbol.sent, d_other);
+            level = channel.fit_alone({ symbol.index, symbol.received, d_other, level }, d_scratch);
+        }
+        sum += std::log(level);
+    }
+    return sum / (d_known_count - d_shape.preamble.size());
+}
+
+/*
+ * Demodulates the known symbols again, and fits one channel to them all. Unless `anew`, the
+ * estimates keep the other symbols that they have seen.
+ */
 void frame_state::train(bool anew)
 {
     tracker.rewind();
+    tracker.spurs().forget();
     if (anew) {
-        d_channel.forget();
+        channel.forget();
         tracker.forget_offsets();
     }
     for (size_t i = 0; i < d_known_count; ++i) {
-        tracker.demodulate(d_known[i]);
-        follow(d_known[i], d_known[i].amplified);
-        absorb(d_known[i], true);
+        frame_symbol& symbol = d_known[i];
+        tracker.demodulate(symbol);
+        symbol.has_own_channel = false;
+        symbol.is_repaired = d_step.undo(symbol, tracker);
+        follow(symbol);
+        absorb(symbol, true);
     }
     update();
 }
 
 /*
- * Two rounds do, unless DC falls on a carrier whose known symbols are much alike. Then the channel
- * and DC each explain that carrier nearly as well, and they part only slowly.
+ * Two rounds do, unless DC or a spur falls on a carrier whose known symbols are much alike. Then it
+ * and the channel each explain that carrier nearly as well, and they part only slowly.
  */
-void frame_state::settle()
+void frame_state::train_to_rest()
 {
-    train();
-    for (int round = 1; round < most_training_rounds; ++round) {
+    for (int round = 1; round <= most_training_rounds; ++round) {
         train();
-        if (!(tracker.last_dc_change() > resting_share * latest_channel().mean_noise))
+        const float noise = channel.latest().level;
+        const bool is_changing = (round < most_training_rounds && tracker.retune()) ||
+                                 tracker.last_dc_change() > resting_share * noise ||
+                                 tracker.spurs().first_error() > noise;
+        if (round > 1 && !is_changing)
             break;
     }
 }
 
-float frame_state::follow(frame_symbol& symbol, const simd::buffer& amplified, float distortion)
+void frame_state::settle()
 {
-    const channel_estimate& channel = channel_at(symbol.index);
-    simd::multiply(amplified, channel.response, d_scratch, d_carriers);
-    return tracker.follow(symbol, d_scratch, channel.mean_noise + distortion);
+    // A wrong model gives the sweeps and the header different gains, which passes for a step.
+    d_step.clear();
+    // What looked like interference may have been DC that the preamble alone could not settle.
+    channel.noise().begin(channel.latest().level);
+    train_to_rest();
 }
 
-float frame_state::absorb(const frame_symbol& symbol, bool fits_offsets)
+void frame_state::restart_payload()
 {
-    simd::buffer& residual = d_scratch;
-    residual = symbol.received;
+    if (channel.is_moving() || tracker.now.gain != 1.0f || !channel.noise().is_white()) {
+        settle();
+        study();
+    } else {
+        train(false);
+    }
+}
+
+/*
+ * Training takes the channel to be still and the noise to be as it last was. Here each known symbol
+ * gets a channel of its own, so that its residual holds no motion. Each thing that the residuals
+ * then show sends the frame through training again.
+ */
+void frame_state::study_known(bool finds_step)
+{
+    for (int reweighted = 0;; train_to_rest()) {
+        for (size_t i = 0; i < d_known_count; ++i)
+            d_known[i].level = channel.fit_alone(d_known[i].observation(), d_known[i].residual);
+        if ((finds_step && d_step.find(known(), channel)) || find_spur())
+            continue;
+        find_noise();
+        if (channel.noise().is_white() || reweighted++ == most_reweightings)
+            break;
+    }
+    find_motion();
+}
+
+void frame_state::find_noise()
+{
+    channel.forget();
+    for (const frame_symbol& symbol : known()) {
+        channel.noise().add_level(symbol.level, symbol.index >= d_shape.preamble.size());
+        channel.noise().add_spectrum(symbol.residual, symbol.level);
+    }
+    channel.noise().update();
+}
+
+bool frame_state::has_peak(const frame_symbol& symbol) const
+{
+    const float noise = std::min(symbol.level, channel.latest().level);
+    return simd::peak_power(symbol.residual, d_carriers) > spur_peak * noise;
+}
+
+bool frame_state::find_spur()
+{
+    spur_canceller& spurs = tracker.spurs();
+    bool is_suspect = false;
+    for (const frame_symbol& symbol : known())
+        is_suspect |= has_peak(symbol);
+    if (!is_suspect || !spurs.may_search())
+        return false;
+    for (const frame_symbol& symbol : known())
+        spurs.gather(symbol.timing, symbol.residual);
+    return spurs.search(known_noise(), true, d_known_count > d_shape.preamble.size());
+}
+
+//! Gives the known symbols to the estimator once more, but one at a time.
+void frame_state::find_motion()
+{
+    for (const frame_symbol& symbol : known()) {
+        channel.add(symbol.observation());
+        channel.update();
+    }
+    for (size_t i = 0; i < d_known_count && channel.is_moving(); ++i) {
+        frame_symbol& symbol = d_known[i];
+        channel.fit_alone(symbol.observation(), d_scratch, &symbol.own_channel);
+        symbol.has_own_channel = true;
+    }
+}
+
+void frame_state::predict(frame_symbol& symbol)
+{
+    symbol.has_own_channel = channel.is_moving();
+    if (symbol.has_own_channel)
+        channel.predict(symbol.index, symbol.own_channel);
+}
+
+void frame_state::measure(frame_symbol& symbol) const
+{
+    symbol.residual = symbol.received;
     simd::add_product(
-        symbol.amplified, channel_at(symbol.index).response, -1, residual, d_carriers);
-    const float error = simd::energy(residual, d_carriers) / d_carriers;
-    d_channel.add(symbol.received, symbol.amplified, error);
+        symbol.amplified, channel_of(symbol).response, -1, symbol.residual, d_carriers);
+    symbol.level = channel.noise().level_of(symbol.residual);
+}
+
+float frame_state::follow(frame_symbol& symbol)
+{
+    const channel_estimate& estimate = channel_of(symbol);
+    simd::multiply(symbol.amplified, estimate.response, d_scratch, d_carriers);
+    const float change = tracker.follow(symbol, d_scratch, estimate.level, true);
+    measure(symbol);
+    return change;
+}
+
+float frame_state::trim_spurs(frame_symbol& symbol)
+{
+    const float energy = tracker.spurs().trim(
+        symbol.timing, symbol.spurs, symbol.received, symbol.residual, channel.latest().level);
+    if (energy > 0)
+        symbol.level = channel.noise().level_of(symbol.residual);
+    return energy;
+}
+
+float frame_state::refit(frame_symbol& symbol)
+{
+    d_scratch = channel_of(symbol).response;
+    channel.refit(symbol.observation(), symbol.own_channel);
+    symbol.has_own_channel = true;
+    measure(symbol);
+    return simd::compare(symbol.own_channel.response, d_scratch, d_carriers).error / d_carriers;
+}
+
+void frame_state::erase(frame_symbol& symbol, const frame_tracker::clocks& before)
+{
+    tracker.now = before;
+    tracker.skip(symbol.cp_len);
+    channel.predict(symbol.index, symbol.own_channel);
+    symbol.has_own_channel = true;
+    symbol.level = erased_noise;
+    channel.set_noise(symbol.level, symbol.own_channel);
+}
+
+void frame_state::add_to_channel(const frame_symbol& symbol)
+{
+    const bool is_known = symbol.index < d_known_count;
+    channel.add(symbol.observation());
+    channel.noise().add_level(symbol.level, is_known && symbol.index >= d_shape.preamble.size());
+    if (!is_known)
+        channel.noise().add_spectrum(symbol.residual, symbol.level);
+}
+
+void frame_state::absorb(const frame_symbol& symbol, bool fits_offsets)
+{
+    if (symbol.is_lost)
+        return;
+    const bool is_known = symbol.index < d_known_count;
+    add_to_channel(symbol);
+    spur_canceller& spurs = tracker.spurs();
+    if (symbol.is_repaired)
+        return;
+    simd::buffer& residual = d_scratch;
+    residual = symbol.residual;
+    spurs.observe(symbol.timing, symbol.spurs, residual, symbol.level);
+    if (!is_known && spurs.may_search() && has_peak(symbol)) {
+        spurs.gather(symbol.timing, residual);
+        spurs.search(symbol.level, false, true);
+    }
     if (fits_offsets)
-        tracker.observe_offsets(symbol, residual);
-    return error;
+        tracker.observe_offsets(
+            symbol, residual, std::min(1.0f, 2 * channel.latest().level / symbol.level));
 }
 
 void frame_state::update()
 {
-    d_channel.update();
-    tracker.set_channel(latest_channel().response);
-    tracker.update_offsets(latest_channel().mean_noise);
+    const bool was_moving = channel.is_moving() && tracker.now.symbols > d_known_count;
+    if (was_moving)
+        d_other = channel.latest().response;
+    channel.update();
+    if (was_moving)
+        tracker.absorb_drift(d_other, channel.latest().response);
+    tracker.set_channel(channel.latest().response);
+    tracker.update_offsets(channel.latest().level);
 }
 
 } // namespace gr::declip::kernel

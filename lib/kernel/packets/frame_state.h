@@ -3,21 +3,9 @@
 
 #include "kernel/amplifiers/transmitter_model.h"
 #include "kernel/framing/frame_format.h"
-#include "kernel/packets/estimation/channel_estimator.h"
-#include "kernel/packets/tracking/frame_tracker.h"
+#include "kernel/packets/known_step.h"
 
 namespace gr::declip::kernel {
-
-//! A demodulated symbol, together with what was sent in it, as that is known or has been decided.
-struct frame_symbol : tracked_symbol {
-    explicit frame_symbol(size_t carriers)
-        : tracked_symbol(carriers), sent(carriers), amplified(carriers)
-    {
-    }
-
-    simd::buffer sent;
-    simd::buffer amplified; //!< What the transmitter's model makes of `sent`.
-};
 
 /*!
  * All that the engine has estimated about one frame, and the feedback between those estimates. The
@@ -28,63 +16,105 @@ struct frame_symbol : tracked_symbol {
 class frame_state
 {
 public:
-    //! All three must outlive it.
-    frame_state(const frame_shape& shape,
-                const channel_smoother& smoother,
-                transmitter_model& model);
+    //! Both must outlive it.
+    frame_state(const frame_shape& shape, channel_basis& basis);
 
-    //! Starts a frame, and trains on its preamble.
-    void begin(const sample_window& samples, const frame_start& start);
+    /*!
+     * Starts a frame, and trains on its preamble.
+     * \param earlier The last frame, whose channel is likely to have moved as this one's does.
+     */
+    void begin(const sample_window& samples,
+               const frame_start& start,
+               transmitter_model& model,
+               const frame_state& earlier);
 
     //! Appends room for a field of the header to the known symbols, for the caller to fill.
     frame_symbol* add_known(size_t count);
     span<frame_symbol> known() const { return { d_known.data(), d_known_count }; }
 
-    //! Passes the known symbols through the transmitter's model again, after that has changed.
-    void remodel();
+    //! Passes the known symbols through a model that is another one, or that has changed.
+    void remodel(transmitter_model& model);
+    const transmitter_model& model() const { return *d_model; }
+
+    //! The mean noise on the known symbols, as the last training found it.
+    float known_noise() const;
+
+    //! The mean logarithm of the noise that a model leaves on the header's symbols.
+    float log_misfit(transmitter_model& model);
 
     /*!
-     * Demodulates the known symbols again, and updates all estimates from them. The tracker ends up
-     * at the first symbol after them.
-     * \param anew Whether to forget all other symbols that the estimates have seen.
+     * Trains on the known symbols until the estimates have come to rest, with one channel for them
+     * all. The tracker ends up at the first symbol after them.
      */
-    void train(bool anew = true);
-
-    //! Trains until the estimates have come to rest.
     void settle();
 
-    /*!
-     * Corrects the next symbol's phase and delay, as frame_tracker::follow() does.
-     * \param amplified What the amplifier sent on the carriers for which that is known.
-     * \param distortion The power of any distortion that is not in `amplified`, as received.
-     */
-    float follow(frame_symbol& symbol, const simd::buffer& amplified, float distortion = 0);
+    //! Goes on from settle(), and looks for a step, spurs, coloured noise and a moving channel.
+    void study() { study_known(true); }
+
+    //! Goes back to that symbol for another try, with all that the payload has taught.
+    void restart_payload();
+
+    //! The channel that holds for a symbol. It is valid until the next update().
+    const channel_estimate& channel_of(const frame_symbol& symbol) const
+    {
+        return symbol.has_own_channel ? symbol.own_channel : channel.latest();
+    }
+
+    //! Gives a symbol the channel that the earlier ones lead one to expect.
+    void predict(frame_symbol& symbol);
 
     /*!
-     * Adds a symbol that has been followed and decided to the estimates, which take it up at the
-     * next update(). Returns the mean power of what the model and the channel leave unexplained.
+     * Corrects the phase and delay of the next symbol, which has been decided, and measures it.
+     * Returns the power of the change, relative to the symbol's own.
+     */
+    float follow(frame_symbol& symbol);
+
+    /*!
+     * Subtracts what the decisions show to be left of the spurs. Returns the energy of that, since
+     * it may all lie on one carrier.
+     */
+    float trim_spurs(frame_symbol& symbol);
+
+    //! Gives a symbol the channel that its own decisions show too. Returns the power of the change.
+    float refit(frame_symbol& symbol);
+
+    //! Passes over a symbol that is lost, and gives it so much noise that its bits count for
+    //! nothing.
+    void erase(frame_symbol& symbol, const frame_tracker::clocks& before);
+
+    /*!
+     * Adds a symbol that has been followed to the estimates, which take it up at the next update().
      * \param fits_offsets Whether it also counts for DC and the images, which costs a DFT.
      */
-    float absorb(const frame_symbol& symbol, bool fits_offsets);
+    void absorb(const frame_symbol& symbol, bool fits_offsets);
+    //! The part of that which goes to the channel estimator.
+    void add_to_channel(const frame_symbol& symbol);
     void update();
 
-    const channel_estimate& channel_at(size_t symbol) const { return d_channel.at(symbol); }
-
     frame_tracker tracker;
+    channel_estimator channel;
     frame_header header;
     //! The power of the distortion on a received carrier. Pilots have to be followed through it.
     float pilot_distortion = 0;
 
 private:
-    const channel_estimate& latest_channel() const { return channel_at(tracker.now.symbols); }
+    void train(bool anew = true);
+    void train_to_rest();
+    void study_known(bool finds_step);
+    bool find_spur();
+    void find_noise();
+    void find_motion();
+    void measure(frame_symbol& symbol) const;
+    bool has_peak(const frame_symbol& symbol) const;
 
     const frame_shape& d_shape;
-    transmitter_model& d_model;
+    transmitter_model* d_model = nullptr;
     const size_t d_carriers;
-    channel_estimator d_channel;
     std::vector<frame_symbol> d_known;
     size_t d_known_count = 0;
+    known_step d_step;
     simd::buffer d_scratch;
+    simd::buffer d_other;
 };
 
 } // namespace gr::declip::kernel

@@ -122,9 +122,9 @@ def test_every_instruction_set_receives(rng):
 
 def test_a_known_amplifier_may_follow_the_clipper(rng):
     sent, power = packets(rng), kernel.burst_modulator(CLIPPED).signal_power
-    samples = rough_air(rng, CLIPPED, air.rapp(bursts(CLIPPED, sent), 3, power=power))
+    samples = rough_air(rng, CLIPPED, air.rapp(bursts(CLIPPED, sent), 2, power=power))
     assert delivered(CLIPPED, samples) != sent
-    for amplifier in (declip.rapp(3, 2, 7.0, gain=5j), "learn"):
+    for amplifier in (declip.rapp(2, 2, 7.0, gain=5j), "learn"):
         assert delivered(CLIPPED.replace(amplifier=amplifier), samples) == sent
 
 

@@ -84,11 +84,12 @@ def test_the_interleaver_moves_whole_points_and_spreads_each_block_evenly(rng):
 
 
 @pytest.mark.parametrize("click", [0, 1], ids=["silence", "noise"])
-def test_the_interleaver_saves_packets_that_lose_a_whole_symbol(click, rng):
+@pytest.mark.parametrize("method", ["cnc", "coded"])
+def test_the_interleaver_saves_packets_that_lose_a_whole_symbol(click, method, rng):
     sent = [rng.bytes(16 * 186 - 4) for _ in range(8)]
 
     def arriving(depth):
-        link = CLIPPED.replace(code=SHORT_CODE, method="cnc", interleaver_depth=depth)
+        link = CLIPPED.replace(code=SHORT_CODE, method=method, interleaver_depth=depth)
         samples = bursts(link, sent).reshape(len(sent), -1)
         power = power_of(samples)
         for number, burst in enumerate(samples):

@@ -153,6 +153,13 @@ struct received_burst {
     size_t points;               //!< The length of those two arrays.
     size_t packets_in_frame = 1; //!< How many packets shared the frame. It is 1 for a damaged one.
     size_t index_in_frame = 0;   //!< This packet's place among them.
+    /*!
+     * By how much more error the transmitter's model leaves on the header than there is noise. It
+     * is within a decibel or two of 0 if the model fits.
+     */
+    double misfit_db = 0;
+    //! Whether the model did harm, so that the receiver cancelled only the clipper, or nothing.
+    bool has_fallen_back = false;
 };
 
 //! Is called for each received_burst, on the thread that calls process().

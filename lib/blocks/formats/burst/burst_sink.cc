@@ -19,12 +19,6 @@ double checked_rate(std::optional<double> rate_hz)
     return rate_hz ? require_range("sample_rate_hz", *rate_hz, 1e-3, 1e12) : 0;
 }
 
-bool is_cnc(const burst_demodulator_settings& settings)
-{
-    return settings.method_name.empty() ? settings.method == kernel::burst_method::cnc
-                                        : settings.method_name == "cnc";
-}
-
 class burst_sink_impl : public block_base<burst_sink>
 {
 public:
@@ -75,7 +69,6 @@ public:
         // A kernel that a setter has swapped in counts its samples from 0.
         d_shift = nitems_read(0) - demodulator->samples();
         d_fft_len = demodulator->settings().format.grid.fft_len();
-        d_is_cnc = is_cnc(demodulator->settings());
         demodulator->process(static_cast<const gr_complex*>(in[0]), count, d_publish);
         d_clock.forget_before(demodulator->pending_from() + d_shift);
         return count;
@@ -96,7 +89,7 @@ private:
     //! What is done once for a frame, however many packets share it.
     void watch_frame(const kernel::received_burst& burst, const pmt::pmt_t& metadata)
     {
-        if (const auto found = d_monitor.observe(burst, d_is_cnc))
+        if (const auto found = d_monitor.observe(burst))
             d_logger->warn("{}", found->text());
         for (const auto& [port, points] : { std::pair(pmt::mp("before"), burst.before),
                                             std::pair(pmt::mp("after"), burst.after) })
@@ -122,6 +115,8 @@ private:
         add("evm_after_db", pmt::from_double(burst.evm_after_db));
         add("frequency_offset_carriers", pmt::from_double(burst.frequency_offset));
         add("clock_offset_ppm", pmt::from_double(burst.clock_offset_ppm));
+        add("misfit_db", pmt::from_double(burst.misfit_db));
+        add("fell_back", pmt::from_bool(burst.has_fallen_back));
         add("iterations", pmt::from_double(burst.iterations));
         if (const double rate_hz = d_clock.rate_hz().value_or(d_rate_hz)) {
             add("frequency_offset_hz",
@@ -138,7 +133,6 @@ private:
     kernel::packet_monitor d_monitor;
     int64_t d_shift = 0; //!< From the kernel's count of samples to the stream's.
     int d_fft_len = 0;
-    bool d_is_cnc = false;
     std::atomic<uint64_t> d_received{ 0 };
     std::atomic<uint64_t> d_damaged{ 0 };
 };

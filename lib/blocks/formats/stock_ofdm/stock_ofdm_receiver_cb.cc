@@ -21,7 +21,6 @@ public:
         : gr::block("stock_ofdm_receiver_cb", streams_of<gr_complex>(), streams_of<uint8_t>()),
           d_kernel(settings),
           d_fft_len(settings.fft_len),
-          d_is_cnc(settings.method == "cnc"),
           d_length_key(pmt::mp(length_key)),
           d_number_key(pmt::mp(number_key))
     {
@@ -77,7 +76,7 @@ private:
         const auto demodulator = d_kernel.operator->();
         const int64_t shift = nitems_read(0) - demodulator->samples();
         demodulator->process(in, count, [&](const kernel::received_burst& burst) {
-            if (const auto found = d_monitor.observe(burst, d_is_cnc))
+            if (const auto found = d_monitor.observe(burst))
                 d_logger->warn("{}", found->text());
             if (burst.is_whole)
                 queue(burst, burst.offset + shift);
@@ -116,7 +115,6 @@ private:
     live<kernel::stock_ofdm_demodulator> d_kernel;
     kernel::packet_monitor d_monitor;
     const int d_fft_len;
-    const bool d_is_cnc;
     const pmt::pmt_t d_length_key;
     const pmt::pmt_t d_number_key;
     std::deque<uint8_t> d_bytes;

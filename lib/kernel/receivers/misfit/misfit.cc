@@ -98,8 +98,14 @@ std::string misfit::text() const
         break;
     case added_error:
         out << "cancelling raises the packets' error by " << figure
-            << " dB. The transmitter probably distorts less than the model. Correct the back-off, "
-               "or let the receiver learn the amplifier.";
+            << " dB, so the receiver has stopped using the amplifier's model. The transmitter "
+               "probably distorts less than that. Correct the back-off, or let the receiver learn "
+               "the amplifier.";
+        break;
+    case error_left:
+        out << "packets are lost to distortion that is " << figure
+            << " dB above the noise and that the model does not explain. Back the transmitter off, "
+               "correct the model, or let the receiver learn the amplifier.";
         break;
     }
     return out.str();

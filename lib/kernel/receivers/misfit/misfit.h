@@ -22,6 +22,7 @@ struct misfit {
         pilots_out_of_step, //!< Each symbol has the pilots of the row `figure` further on.
         other_pilots,       //!< The pilots' correlation with the grid's is only `figure`.
         added_error,        //!< Cancelling raises a packet's error by `figure` dB.
+        error_left,         //!< Packets are lost, with an error `figure` dB above the noise.
     };
 
     cause_type cause;

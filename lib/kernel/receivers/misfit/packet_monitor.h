@@ -11,30 +11,26 @@
 namespace gr::declip::kernel {
 
 /*!
- * Watches a packet receiver's reports for a model that does harm. The packet engine finds the gain,
- * the phase and the pilots by itself, so only its amplifier can be wrong. Subtracting the right
- * distortion lowers a frame's error, or leaves it as it is where noise is far stronger.
+ * Turns a packet receiver's reports into a warning of a model that does not fit. The packet engine
+ * finds the gain, the phase and the pilots by itself, so only its amplifier can be wrong.
  */
 class packet_monitor
 {
 public:
-    /*!
-     * Takes a frame's report. Returns a misfit at most once, until restart().
-     * \param is_cnc Whether the receiver is CNC. A damaged frame counts only then: the errors are
-     * taken against the decisions, and only CNC's wrong decisions never favour the one before
-     * cancellation.
-     */
-    std::optional<misfit> observe(const received_burst& burst, bool is_cnc)
+    //! Takes a frame's report. Returns a misfit at most once, until restart().
+    std::optional<misfit> observe(const received_burst& burst)
     {
-        if (d_has_reported || !(burst.is_whole || is_cnc))
+        if (d_has_reported || burst.index_in_frame > 0)
             return std::nullopt;
-        const double added_db = burst.evm_after_db - burst.evm_before_db;
-        d_harmed = added_db > least_added_db && burst.evm_after_db > harmless_db ? d_harmed + 1 : 0;
-        if (d_harmed < frames_in_a_row)
+        const bool does_harm = burst.has_fallen_back && burst.misfit_db > least_added_db &&
+                               burst.evm_after_db + burst.misfit_db > harmless_db;
+        const bool falls_short = !burst.is_whole && burst.misfit_db > least_left_db;
+        d_misfits = does_harm || falls_short ? d_misfits + 1 : 0;
+        if (d_misfits < frames_in_a_row)
             return std::nullopt;
-        d_harmed = 0;
+        d_misfits = 0;
         d_has_reported = true;
-        return misfit{ misfit::added_error, added_db };
+        return misfit{ does_harm ? misfit::added_error : misfit::error_left, burst.misfit_db };
     }
 
     //! Allows another report, for a new model. Any thread may call it.
@@ -44,10 +40,12 @@ private:
     //! The error of a short frame can rise by 1 dB by chance, but not that of 8 frames in a row.
     static constexpr double least_added_db = 1;
     static constexpr int frames_in_a_row = 8;
+    //! Lost frames are blamed on the model only if it leaves more distortion than there is noise.
+    static constexpr double least_left_db = 3;
     //! An error vector below this changes no decision up to 1024-QAM.
     static constexpr double harmless_db = -45;
 
-    int d_harmed = 0; //!< The frames in a row whose error was raised.
+    int d_misfits = 0; //!< The frames in a row that the model did not fit.
     std::atomic<bool> d_has_reported{ false };
 };
 

@@ -69,6 +69,8 @@ void bind_radio_kernels(py::module_& module)
         .def_readonly("frequency_offset_carriers", &kept_burst::frequency_offset)
         .def_readonly("clock_offset_ppm", &kept_burst::clock_offset_ppm)
         .def_readonly("iterations", &kept_burst::iterations)
+        .def_readonly("misfit_db", &kept_burst::misfit_db)
+        .def_readonly("fell_back", &kept_burst::has_fallen_back)
         .def_property_readonly("before",
                                [](const kept_burst& self) { return to_array(self.points_before); })
         .def_property_readonly("after",

@@ -1,0 +1,223 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernel/packets/symbol_repair.h"
+
+#include "simd/statistics.h"
+
+namespace gr::declip::kernel {
+namespace {
+
+// These were set by judgement.
+//! Failed attempts in one pass over a payload. Each success earns one back.
+constexpr int most_failures = 3;
+//! A remedy is adopted if it leaves at most this share of the error.
+constexpr float convincing_share = 0.7f;
+//! Fitting goes on for this many rounds at most. It ends when this many in a row have failed to
+//! bring the error below a share of the least so far.
+constexpr int most_rounds = 16, most_stalls = 2;
+constexpr float progress_share = 0.97f;
+//! Wrong decisions leave errors that look like further clicks, and that would then be confirmed. So
+//! where a click shows without decisions, their variance counts as up to this many times as high.
+constexpr float most_doubt = 16;
+//! The breaks that are tried as the place of a step.
+constexpr size_t most_breaks = 2;
+
+} // namespace
+
+symbol_repair::symbol_repair(const preamble_shape& shape)
+    : d_shape(shape),
+      d_carriers(shape.grid.size()),
+      d_impulses(shape.grid),
+      d_steps(shape.grid),
+      d_original(d_carriers),
+      d_trial{ simd::buffer(d_carriers) },
+      d_clicks(d_trial),
+      d_step(d_trial),
+      d_scratch(d_carriers),
+      d_expected(d_carriers)
+{
+    d_breaks.reserve(most_breaks);
+}
+
+std::optional<grid_receiver::result> symbol_repair::mend(const job& work)
+{
+    frame_state& frame = work.frame;
+    frame_symbol& symbol = *work.out.symbols;
+    const float level = symbol.level;
+    if (d_failures >= most_failures ||
+        !(work.pilots.is_surprising || frame.channel.noise().stands_out(level)))
+        return std::nullopt;
+
+    frame.tracker.now = work.before;
+    d_original.cp_len = symbol.cp_len;
+    frame.tracker.demodulate(d_original);
+    d_clicks.level = d_step.level = INFINITY;
+    const gain_step from_decisions = d_steps.fit(d_original.received, expected(work));
+    try_clicks(work);
+    if (!is_mended(work, d_clicks)) {
+        try_step(work, from_decisions, false, d_step);
+        try_steps(work);
+    }
+
+    // At a low SNR all decisions leave much the same error, so there the pilots are believed. A
+    // step down raises the noise, so the error is then compared as it was received.
+    const remedy* chosen = d_step.level < d_clicks.level ? &d_step : &d_clicks;
+    bool is_convincing = chosen->level < convincing_share * level;
+    if (!is_convincing && work.pilots.is_surprising &&
+        d_step.level * std::min(std::norm(d_step.step.factor), 1.0f) < level / convincing_share) {
+        chosen = &d_step;
+        is_convincing = true;
+    }
+    d_failures = is_convincing ? std::max(d_failures - 1, 0) : d_failures + 1;
+    if (!is_convincing) {
+        d_trial.carriers = d_original.received;
+        d_trial.step = { 0, 1 };
+        chosen = &d_trial;
+    }
+    const grid_receiver::result result = apply(work, *chosen, 4);
+    symbol.is_repaired = is_convincing;
+    if (is_convincing && chosen->steps_spurs)
+        frame.tracker.spurs().scale(chosen->step.factor);
+    return result;
+}
+
+bool symbol_repair::is_mended(const job& work, const remedy& found) const
+{
+    return !work.frame.channel.noise().is_raised(found.level) && !work.pilots.is_surprising;
+}
+
+//! The first round needs no decisions. If it finds nothing, the second uses those there are.
+void symbol_repair::try_clicks(const job& work)
+{
+    const frame_symbol& symbol = *work.out.symbols;
+    const symbol_timing& timing = d_original.timing;
+    d_impulses.begin(
+        work.frame.tracker.demodulator(), timing, timing.window - d_shape.symbol_len());
+    d_trial.step = { 0, 1 };
+    d_trial.steps_spurs = false;
+    d_breaks.clear();
+    bool is_seen_outside = false;
+    for (int round = 0, stalls = 0; round < most_rounds && stalls < most_stalls; ++round) {
+        d_trial.carriers = d_original.received;
+        const float signal = simd::energy(expected(work), d_carriers) / d_carriers;
+        if (round > 0)
+            simd::add_scaled(d_expected, -1, d_trial.carriers, d_carriers);
+        const float excess = symbol.level / work.frame.channel.noise().usual_level();
+        const float doubt = is_seen_outside ? std::clamp(excess, 1.0f, most_doubt) : 1;
+        const bool has_clicks =
+            d_impulses.fit(d_trial.carriers,
+                           round > 0 ? std::min(doubt * symbol.level, signal) : signal,
+                           d_scratch);
+        is_seen_outside |= has_clicks && round == 0;
+        // A step breaks the signal where it happens, and also where the window's ends meet.
+        for (const size_t sample : d_impulses.samples())
+            if (round == 0 && d_breaks.size() < most_breaks && sample > 3 &&
+                sample + 4 < d_steps.length())
+                d_breaks.push_back(sample);
+        if (!has_clicks && round == 0)
+            continue;
+        if (!has_clicks)
+            return;
+        d_trial.carriers = d_original.received;
+        simd::add_scaled(d_scratch, -1, d_trial.carriers, d_carriers);
+        const float earlier = d_clicks.level;
+        stalls = weigh_up(work, d_clicks) < progress_share * earlier ? 0 : stalls + 1;
+        if (round > 0 && !work.frame.channel.noise().is_raised(d_clicks.level))
+            return;
+    }
+}
+
+/*
+ * The pilots give the mean gain over the window, which is the step's factor if it came before the
+ * window. The cyclic prefix gives the factor of a step within the window, and the pilots or a break
+ * in the signal then give its place.
+ */
+void symbol_repair::try_steps(const job& work)
+{
+    frame_tracker& tracker = work.frame.tracker;
+    try_step(work, { 0, work.pilots.gain }, false, d_step);
+    const size_t prefix = std::max(std::min(d_shape.clean_len, d_original.cp_len) / 4, 1);
+    const gr_complex factor = tracker.demodulator().gain_across(
+        d_original.timing.window, prefix, tracker.frequency_offset());
+    const float share = ((work.pilots.gain - 1.0f) / (factor - 1.0f)).real();
+    if (share > 0 && share < 1.2f)
+        try_step(
+            work, { size_t(std::max(1 - share, 0.0f) * d_steps.length()), factor }, false, d_step);
+    for (const size_t sample : d_breaks)
+        try_step(work, { sample, factor }, false, d_step);
+    if (d_step.level == INFINITY)
+        return;
+
+    refine_step(work, d_step);
+    if (tracker.spurs().count() > 0 && try_step(work, d_step.step, true, d_step) == d_step.level)
+        refine_step(work, d_step);
+}
+
+void symbol_repair::refine_step(const job& work, remedy& best)
+{
+    apply(work, best, 1);
+    for (int round = 0, stalls = 0; round < most_rounds && stalls < most_stalls; ++round) {
+        const float earlier = best.level;
+        d_scratch = d_original.received;
+        expected(work);
+        for (simd::buffer* each : { &d_scratch, &d_expected })
+            if (best.steps_spurs)
+                work.frame.tracker.spurs().put_back(d_original.timing, d_original.spurs, 1, *each);
+        const gain_step step = d_steps.fit(d_scratch, d_expected);
+        stalls = try_step(work, step, best.steps_spurs, best) < progress_share * earlier
+                     ? 0
+                     : stalls + 1;
+        if (stalls > 0 && !work.frame.channel.noise().is_raised(best.level))
+            return;
+    }
+}
+
+float symbol_repair::try_step(const job& work, gain_step step, bool steps_spurs, remedy& best)
+{
+    if (!step.is_plausible())
+        return INFINITY;
+    spur_canceller& spurs = work.frame.tracker.spurs();
+    d_trial.carriers = d_original.received;
+    d_trial.step = step;
+    d_trial.steps_spurs = steps_spurs;
+    if (steps_spurs)
+        spurs.put_back(d_original.timing, d_original.spurs, 1, d_trial.carriers);
+    d_steps.undo(step, d_trial.carriers);
+    if (steps_spurs)
+        spurs.put_back(d_original.timing, d_original.spurs, -1, d_trial.carriers);
+    return weigh_up(work, best);
+}
+
+//! Decides d_trial, makes it the best if it leaves less error, and returns that error.
+float symbol_repair::weigh_up(const job& work, remedy& best)
+{
+    apply(work, d_trial, 1);
+    d_trial.level = work.out.symbols->level;
+    if (d_trial.level < best.level)
+        best = d_trial;
+    return d_trial.level;
+}
+
+grid_receiver::result symbol_repair::apply(const job& work, const remedy& chosen, int attempts)
+{
+    frame_symbol& symbol = *work.out.symbols;
+    symbol.received = chosen.carriers;
+    symbol.timing = d_original.timing;
+    symbol.spurs = d_original.spurs;
+    frame_tracker::clocks before = work.before;
+    symbol.timing.gain = before.gain /= chosen.step.factor;
+    work.frame.tracker.now = before;
+    work.follower.follow_pilots(work.frame, work.layout, symbol);
+    return work.follower.converge(work.frame, before, work.layout, work.out, attempts);
+}
+
+//! The last decisions through the predicted channel, which has taken up nothing of the fault.
+const simd::buffer& symbol_repair::expected(const job& work)
+{
+    frame_symbol& symbol = *work.out.symbols;
+    work.frame.predict(symbol);
+    simd::multiply(
+        symbol.amplified, work.frame.channel_of(symbol).response, d_expected, d_carriers);
+    return d_expected;
+}
+
+} // namespace gr::declip::kernel
