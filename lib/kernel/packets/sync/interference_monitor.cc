@@ -35,6 +35,9 @@ constexpr float tone_over_beside = 4;
 constexpr int near_bins = 5, far_bins = 9;
 //! A peak this high is no channel's, however broad. It is a neighbour that an offset has moved in.
 constexpr float broad_over_level = 16;
+//! Only the top of a spectrum counts, since the skirts of a sweep overlap from one spectrum to the
+//! next.
+constexpr float top_share = 0.25f;
 //! A Gaussian signal exceeds 25 times its mean power once in 10^11 samples.
 constexpr float click_over_mean = 25;
 
@@ -50,8 +53,8 @@ interference_monitor::interference_monitor(const occupied_band& band,
       d_outside(step),
       d_values(step, simd::local_power_reach)
 {
-    const std::vector<float> taper = fft::window::hann(step);
-    d_taper.assign(taper.begin(), taper.end());
+    const std::vector<float> taper = fft::window::hann(step + 1);
+    d_taper.assign(taper.begin(), taper.begin() + step);
     for (int bin = 0; bin < step; ++bin) {
         d_outside[bin] = band.distance(static_cast<double>(bin) / step) > occupied_band::guard / 2;
         d_outside_bins += d_outside[bin];
@@ -90,15 +93,16 @@ void interference_monitor::observe(span<sample_window> antennas, int64_t until)
     d_position += step;
 }
 
-//! DC is left out, since the detector is blind to it anyway.
+//! DC is left out, since the detector is blind to it anyway. Hann's taper puts minus half of DC's
+//! bin into the bin on either side, and nothing further out.
 void interference_monitor::take_spectrum(span<sample_window> antennas)
 {
     for (size_t a = 0; a < antennas.size(); ++a) {
-        const const_planar samples = antennas[a].at(d_position);
-        const gr_complex dc = simd::sum_at_lag(samples, samples, step).late / float(step);
-        simd::remove_offsets(samples, dc, 0, d_values, step);
-        simd::weigh(d_values, d_taper.data(), d_values, step);
+        simd::weigh(antennas[a].at(d_position), d_taper.data(), d_values, step);
         d_transform->to_frequency(d_values);
+        for (const int bin : { 1, step - 1 })
+            d_values.set(bin, d_values.get(bin) + d_values.get(0) / 2.0f);
+        d_values.set(0, 0);
         if (a == 0)
             d_spectrum.set(d_values);
         else
@@ -126,11 +130,13 @@ int interference_monitor::follow_peaks(float level)
             std::max(powers[(bin + distance) % step], powers[(bin + step - distance) % step]);
         return powers[bin] > tone_over_beside * beside;
     };
+    const float highest = *std::max_element(powers, powers + step);
+    const float least = std::max(tone_over_level * level, top_share * highest);
     int longest = 0;
     for (int bin = 0; bin < step; ++bin) {
-        const bool stands_out = powers[bin] > tone_over_level * level &&
-                                (powers[bin] > broad_over_level * level ||
-                                 is_narrow(bin, near_bins) || is_narrow(bin, far_bins));
+        const bool stands_out =
+            powers[bin] > least && (powers[bin] > broad_over_level * level ||
+                                    is_narrow(bin, near_bins) || is_narrow(bin, far_bins));
         d_runs[bin] = stands_out ? std::min(d_runs[bin] + 1, least_run) : 0;
         longest = std::max(longest, d_runs[bin]);
     }
