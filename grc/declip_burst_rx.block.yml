@@ -46,6 +46,9 @@ documentation: >-
     sink whose type is Complex Message.
 
 
+    A Function Probe can call statistics() for the levels and the counts of preambles and headers.
+
+
     cmd keys: ibo_db, iterations. A change costs the packet that is under way.
 
 file_format: 1

@@ -937,8 +937,27 @@ void use_shared_frames(const example& x)
     CHECK(source->queue_settings().drop == queue_drop::oldest);
 }
 
+void use_burst_statistics(const example& x)
+{
+    const burst_format format{ x.grid, x.points, 16 };
+    const uint8_t data[]{ 1, 2, 3 };
+    burst_modulator modulator({ format, 0.9, {}, 50, 50 });
+    samples burst(modulator.burst_len(3));
+    modulator.modulate(data, 3, 0, burst.data());
+    burst_demodulator demodulator({ format });
+    demodulator.process(burst.data(), burst.size(), [](const auto&) {});
+    const burst_statistics seen = demodulator.statistics();
+    CHECK(seen.samples == demodulator.samples() && seen.preambles == 1 && seen.headers == 1);
+    CHECK(seen.mean_power > 0 && seen.peak_power > seen.mean_power && seen.rail_share < 0.1);
+    CHECK(seen.mirrored_frames == 0 && seen.out_of_range_preambles == 0);
+    CHECK(seen.out_of_range_offset_carriers == 0);
+    const monitored_burst_sink::sptr sink = monitored_burst_sink::make({ format }, 1e6);
+    CHECK(sink->statistics().samples == 0 && monitored_burst_sink::make({ format }));
+}
+
 void use_later_additions(const example& x)
 {
+    use_burst_statistics(x);
     use_frame_canceller(x);
     use_shared_frames(x);
     CHECK(aclr_fft_len(65536) == 16384 && make_automatic_aclr_meter(4, 1, 1, 4096)->size() == 1);

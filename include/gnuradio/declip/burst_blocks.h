@@ -119,6 +119,23 @@ public:
     virtual uint64_t packets_damaged() const = 0;
 };
 
+//! A burst_sink that also tells what it has seen where no packet came of it.
+class DECLIP_API monitored_burst_sink : public burst_sink
+{
+public:
+    using sptr = std::shared_ptr<monitored_burst_sink>;
+
+    //! The arguments are those of burst_sink::make().
+    static sptr make(const kernel::burst_demodulator_settings& settings,
+                     std::optional<double> sample_rate_hz = std::nullopt);
+
+    /*!
+     * The levels and counts since the block was made. Any thread may ask while the flowgraph runs.
+     * They carry on through every setter, but the rails are then looked for afresh.
+     */
+    virtual kernel::burst_statistics statistics() const = 0;
+};
+
 /*!
  * \brief Turns the samples of digital.ofdm_tx into its bytes, with the tags of digital.ofdm_rx.
  *

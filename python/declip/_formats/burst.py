@@ -3,7 +3,7 @@
 
 from gnuradio import gr
 
-from .. import _native
+from .. import _native, kernel
 from .._core.messages import forward_ports
 from .._core.refusals import match_choice
 from .._links.burst import burst_link
@@ -168,3 +168,12 @@ class burst_rx(_End):
     def packets_damaged(self) -> int:
         """Return how many frames had a good header, and then a bad CRC or an early end."""
         return self._block.packets_damaged()
+
+    def statistics(self) -> kernel.burst_statistics:
+        """Return the levels, and the counts of preambles and headers, since the block was made.
+
+        Any thread may ask while the flowgraph runs. The figures carry on through every setter, but
+        the rails are then looked for afresh.
+        """
+        seen: kernel.burst_statistics = self._block.statistics()
+        return seen

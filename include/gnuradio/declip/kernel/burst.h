@@ -162,6 +162,29 @@ struct received_burst {
     bool has_fallen_back = false;
 };
 
+/*!
+ * What a burst receiver has seen of its stream, also where that led to no frame. Powers are |x|^2
+ * on the samples' own scale, on which a radio's full scale is 1.
+ */
+struct burst_statistics {
+    int64_t samples = 0;   //!< The number of samples that the other members describe.
+    double mean_power = 0; //!< Over all those samples, with the gaps between bursts.
+    double peak_power = 0; //!< That of the strongest sample.
+    /*!
+     * The share of the samples whose I or Q equals the highest or the lowest value that it has had.
+     * It is near 0 unless a converter clips, or the signal spans only a few of its steps.
+     */
+    double rail_share = 0;
+    int64_t preambles = 0; //!< The preambles that were found within the range of frequency offsets.
+    //! Those of them whose header was read. Each such frame is reported once it has ended.
+    int64_t headers = 0;
+    int64_t mirrored_frames = 0; //!< The headers that were read from a mirrored spectrum.
+    //! The preambles that were not followed up, because their frequency offset was too large.
+    int64_t out_of_range_preambles = 0;
+    //! The frequency offset of the last of those, in carrier spacings, or 0 if there was none.
+    double out_of_range_offset_carriers = 0;
+};
+
 //! Is called for each received_burst, on the thread that calls process().
 using burst_handler = std::function<void(const received_burst&)>;
 
@@ -192,6 +215,9 @@ public:
 
     //! The amplifier as it was given or has been learned, or null if linear. Any thread may ask.
     kernel::amplifier::sptr amplifier() const;
+
+    //! What it had seen when process() last returned. Any thread may ask.
+    burst_statistics statistics() const;
 
 private:
     struct state;

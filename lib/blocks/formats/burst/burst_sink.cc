@@ -6,12 +6,15 @@
 
 #include <gnuradio/declip/burst_blocks.h>
 
+#include <algorithm>
 #include <atomic>
+#include <mutex>
 
 namespace gr::declip {
 namespace {
 
 using kernel::burst_demodulator_settings;
+using kernel::burst_statistics;
 
 //! Returns 0 for a rate that is not known, so that it fits an atomic.
 double checked_rate(std::optional<double> rate_hz)
@@ -19,7 +22,26 @@ double checked_rate(std::optional<double> rate_hz)
     return rate_hz ? require_range("sample_rate_hz", *rate_hz, 1e-3, 1e12) : 0;
 }
 
-class burst_sink_impl : public block_base<burst_sink>
+//! The statistics of two parts of a stream together.
+burst_statistics joined(const burst_statistics& earlier, const burst_statistics& later)
+{
+    const int64_t samples = earlier.samples + later.samples;
+    const double later_share = later.samples / std::max<double>(samples, 1);
+    const auto mean = [&](double burst_statistics::* member) {
+        return (1 - later_share) * earlier.*member + later_share * later.*member;
+    };
+    return { samples,
+             mean(&burst_statistics::mean_power),
+             std::max(earlier.peak_power, later.peak_power),
+             mean(&burst_statistics::rail_share),
+             earlier.preambles + later.preambles,
+             earlier.headers + later.headers,
+             earlier.mirrored_frames + later.mirrored_frames,
+             earlier.out_of_range_preambles + later.out_of_range_preambles,
+             (later.out_of_range_preambles ? later : earlier).out_of_range_offset_carriers };
+}
+
+class burst_sink_impl : public block_base<monitored_burst_sink>
 {
 public:
     burst_sink_impl(const burst_demodulator_settings& settings,
@@ -58,6 +80,11 @@ public:
     kernel::amplifier::sptr amplifier() const override { return d_kernel->amplifier(); }
     uint64_t packets_received() const override { return d_received; }
     uint64_t packets_damaged() const override { return d_damaged; }
+    burst_statistics statistics() const override
+    {
+        const std::lock_guard lock(d_counting);
+        return d_statistics;
+    }
 
     int work(int available, gr_vector_const_void_star& in, gr_vector_void_star&) override
     {
@@ -69,8 +96,12 @@ public:
         // A kernel that a setter has swapped in counts its samples from 0.
         d_shift = nitems_read(0) - demodulator->samples();
         d_fft_len = demodulator->settings().format.grid.fft_len();
+        if (demodulator->samples() == 0)
+            d_earlier_statistics = statistics();
         demodulator->process(static_cast<const gr_complex*>(in[0]), count, d_publish);
         d_clock.forget_before(demodulator->pending_from() + d_shift);
+        const std::lock_guard lock(d_counting);
+        d_statistics = joined(d_earlier_statistics, demodulator->statistics());
         return count;
     }
 
@@ -135,12 +166,21 @@ private:
     int d_fft_len = 0;
     std::atomic<uint64_t> d_received{ 0 };
     std::atomic<uint64_t> d_damaged{ 0 };
+    burst_statistics d_earlier_statistics; //!< Those of the kernels that setters have replaced.
+    burst_statistics d_statistics;         //!< The same with the present kernel's.
+    mutable std::mutex d_counting;         //!< Guards d_statistics.
 };
 
 } // namespace
 
 burst_sink::sptr burst_sink::make(const burst_demodulator_settings& settings,
                                   std::optional<double> sample_rate_hz)
+{
+    return monitored_burst_sink::make(settings, sample_rate_hz);
+}
+
+monitored_burst_sink::sptr monitored_burst_sink::make(const burst_demodulator_settings& settings,
+                                                      std::optional<double> sample_rate_hz)
 {
     return gnuradio::make_block_sptr<burst_sink_impl>(settings, sample_rate_hz);
 }

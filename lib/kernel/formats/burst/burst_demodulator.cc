@@ -3,6 +3,8 @@
 #include "kernel/formats/burst/shared_payload.h"
 #include "kernel/packets/packet_engine.h"
 
+#include <mutex>
+
 namespace gr::declip::kernel {
 namespace {
 
@@ -42,6 +44,19 @@ void report_packets(received_burst burst, const burst_handler& handler)
     }
 }
 
+burst_statistics public_part(const packet_engine::statistics& seen)
+{
+    return { seen.samples,
+             seen.levels.mean_power,
+             seen.levels.peak_power,
+             seen.levels.rail_share,
+             seen.preambles,
+             seen.preambles - seen.preambles_without_header,
+             seen.mirrored_frames,
+             seen.beyond_range,
+             seen.offset_beyond_range };
+}
+
 } // namespace
 
 struct burst_demodulator::state {
@@ -53,6 +68,9 @@ struct burst_demodulator::state {
 
     burst_frame frame;
     packet_engine engine;
+    //! Only the thread of process() may ask the engine, so other threads read this copy.
+    burst_statistics statistics;
+    std::mutex copying;
 };
 
 burst_demodulator::burst_demodulator(burst_demodulator_settings settings)
@@ -66,6 +84,15 @@ void burst_demodulator::process(const gr_complex* in, size_t count, const burst_
 {
     d_state->engine.process(
         &in, count, [&handler](const received_burst& burst) { report_packets(burst, handler); });
+    const burst_statistics seen = public_part(d_state->engine.read_statistics());
+    const std::lock_guard lock(d_state->copying);
+    d_state->statistics = seen;
+}
+
+burst_statistics burst_demodulator::statistics() const
+{
+    const std::lock_guard lock(d_state->copying);
+    return d_state->statistics;
 }
 
 int64_t burst_demodulator::samples() const { return d_state->engine.samples(); }

@@ -62,25 +62,27 @@ void bind_radio(py::module_& module)
         .def("packets_refused", &source::packets_refused)
         .def("packets_dropped", &source::packets_dropped);
 
-    block_class<burst_sink, gr::sync_block>(module, "burst_sink")
+    using sink = monitored_burst_sink;
+    block_class<sink, gr::sync_block>(module, "burst_sink")
         .def(py::init([](const py::object& link) {
-                 return burst_sink::make(demodulator_of(link), rate_of(link));
+                 return sink::make(demodulator_of(link), rate_of(link));
              }),
              "link"_a)
         .def(
             "set_link",
-            [](burst_sink& self, const py::object& link) {
+            [](sink& self, const py::object& link) {
                 const auto settings = demodulator_of(link);
                 const auto rate_hz = rate_of(link);
                 const py::gil_scoped_release released;
                 self.set_settings(settings, rate_hz);
             },
             "link"_a)
-        .def("set_ibo_db", &burst_sink::set_ibo_db, "ibo_db"_a, unlocked)
-        .def("set_iterations", &burst_sink::set_iterations, "iterations"_a, unlocked)
-        .def("amplifier", &burst_sink::amplifier)
-        .def("packets_received", &burst_sink::packets_received)
-        .def("packets_damaged", &burst_sink::packets_damaged);
+        .def("set_ibo_db", &sink::set_ibo_db, "ibo_db"_a, unlocked)
+        .def("set_iterations", &sink::set_iterations, "iterations"_a, unlocked)
+        .def("amplifier", &sink::amplifier)
+        .def("packets_received", &sink::packets_received)
+        .def("packets_damaged", &sink::packets_damaged)
+        .def("statistics", &sink::statistics);
 
     using carrier_sets = std::vector<std::vector<int>>;
     using rows = std::vector<std::vector<gr_complex>>;

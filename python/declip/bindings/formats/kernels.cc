@@ -76,11 +76,24 @@ void bind_radio_kernels(py::module_& module)
         .def_property_readonly("after",
                                [](const kept_burst& self) { return to_array(self.points_after); });
 
+    using statistics = kernel::burst_statistics;
+    py::class_<statistics>(module, "burst_statistics")
+        .def_readonly("samples", &statistics::samples)
+        .def_readonly("mean_power", &statistics::mean_power)
+        .def_readonly("peak_power", &statistics::peak_power)
+        .def_readonly("rail_share", &statistics::rail_share)
+        .def_readonly("preambles", &statistics::preambles)
+        .def_readonly("headers", &statistics::headers)
+        .def_readonly("mirrored_frames", &statistics::mirrored_frames)
+        .def_readonly("out_of_range_preambles", &statistics::out_of_range_preambles)
+        .def_readonly("out_of_range_offset_carriers", &statistics::out_of_range_offset_carriers);
+
     py::class_<demodulator>(module, "burst_demodulator")
         .def(py::init([](const py::object& link) { return new demodulator(demodulator_of(link)); }),
              "link"_a)
         .def("process", &demodulate, "samples"_a)
-        .def("amplifier", [](const demodulator& self) { return self.kernel.amplifier(); });
+        .def("amplifier", [](const demodulator& self) { return self.kernel.amplifier(); })
+        .def("statistics", [](const demodulator& self) { return self.kernel.statistics(); });
 }
 
 } // namespace gr::declip::bindings
