@@ -102,6 +102,7 @@ from ._native import (
     unfolded_cnc_vcvc,
 )
 from ._ofdm.link_ends import cancelling_ofdm_rx_cb, clipped_ofdm_tx_bc
+from ._radios.diagnosis import Finding, ReceptionMonitor
 from ._radios.soapy_blocks import soapy_sink, soapy_source
 from ._recovery import Recovery, Score, recover
 from .hoc._model import hoc_model, load_hoc, save_hoc
@@ -115,7 +116,9 @@ from .oam._unfolded import load_unfolded, save_unfolded, unfolded_model
 __all__ = [
     "AmplifierFit",
     "Capture",
+    "Finding",
     "JobFailedError",
+    "ReceptionMonitor",
     "Recovery",
     "Score",
     "Waveform",

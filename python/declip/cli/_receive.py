@@ -4,7 +4,6 @@
 import argparse
 import sys
 from contextlib import nullcontext
-from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -20,6 +19,7 @@ from .._radios.reception import Reception
 from ._columns import add_columns, open_with_columns
 from ._common import check_outputs, in_range
 from ._incomplete import spare_existing
+from ._live_line import live_line
 from ._radio_options import (
     RADIO_HELP,
     add_device_rate,
@@ -29,7 +29,14 @@ from ._radio_options import (
     sample_rate_of,
     set_up_at_any_rate,
 )
-from ._receive_report import print_gap, print_json_report, print_report, why_not_whole, why_nothing
+from ._receive_report import (
+    print_findings,
+    print_gap,
+    print_json_report,
+    print_report,
+    why_not_whole,
+    why_nothing,
+)
 from ._standard_streams import path_or_dash, reserved_standard_output
 
 
@@ -104,7 +111,7 @@ def _deliver(
             delivering(stream, is_live, on_gap) as delivery,
         ):
             reception = Reception(delivery, link)
-            settings = _receive(reception, arguments, link)
+            settings = _receive(reception, arguments, link, stream.isatty())
             is_whole = delivery.finish()
             if not (content := delivery.content):
                 _report(arguments, reception, settings, False, None)
@@ -122,7 +129,7 @@ def _deliver(
 
 
 def _receive(
-    reception: Reception, arguments: argparse.Namespace, link: burst_link
+    reception: Reception, arguments: argparse.Namespace, link: burst_link, is_to_terminal: bool
 ) -> Settings | None:
     """Read the recording, or listen to the radio and return its settings."""
     if arguments.recording:
@@ -137,9 +144,13 @@ def _receive(
     radio = read_radio(arguments, link, transmits=False)
     with opened(radio, False) as (frontend,):
         radio, settings = set_up_at_any_rate(frontend, radio, arguments)
-        announce = partial(print, "Listening", file=sys.stderr, flush=True)
-        reception.listen(frontend, radio, arguments.timeout_s, announce)
+        with live_line(reception, is_to_terminal) as update:
+            reception.listen(frontend, radio, arguments.timeout_s, _announce, update)
     return settings
+
+
+def _announce() -> None:
+    print("Listening", file=sys.stderr, flush=True)
 
 
 def _save_model(reception: Reception, path: Path) -> Path | None:
@@ -158,7 +169,11 @@ def _report(
     is_whole: bool,
     written: Path | str | None,
 ) -> None:
+    findings = reception.findings()
     if arguments.json:
-        print_json_report(reception, settings, is_whole, written)
+        print_json_report(reception, settings, is_whole, written, findings)
     else:
         print_report(reception, settings)
+    # With --out - the JSON goes to standard error, and after a success it is all that is there.
+    if not (arguments.json and is_whole and arguments.out is None):
+        print_findings(findings)

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from .._radios.devices import Settings
+from .._radios.diagnosis import Finding
 from .._radios.reception import Reception
 from .._radios.stream_assembler import MOST_ZEROS, Gap, StreamAssembler
 from .._radios.transfer import FileAssembler
@@ -17,9 +18,13 @@ _MOST_GAPS_SHOWN = 20
 
 
 def print_json_report(
-    reception: Reception, settings: Settings | None, is_whole: bool, written: Path | str | None
+    reception: Reception,
+    settings: Settings | None,
+    is_whole: bool,
+    written: Path | str | None,
+    findings: list[Finding],
 ) -> None:
-    """Print the packet counts, the mean of each measurement, and the radio's state, as JSON."""
+    """Print the counts, each measurement's mean, the findings and the radio's state, as JSON."""
     content = reception.delivery.content
     report: dict[str, Any] = {
         "whole": is_whole,
@@ -31,6 +36,7 @@ def print_json_report(
         "strays": reception.delivery.strays,
         **reception.means(),
         "out": written and str(written),
+        "findings": [asdict(finding) for finding in findings],
     }
     if isinstance(content, StreamAssembler):
         report["ended"] = content.end is not None
@@ -63,6 +69,13 @@ def print_report(reception: Reception, settings: Settings | None) -> None:
         print(f"Radio: {settings}; {counted(reception.overflows, 'overflow')}")
 
 
+def print_findings(findings: list[Finding]) -> None:
+    """Print a line for each finding, on standard error and behind the report."""
+    sys.stdout.flush()
+    for finding in findings:
+        print(f"declip receive: {finding}", file=sys.stderr)
+
+
 def print_gap(gap: Gap) -> None:
     """Name a gap in a stream as it happens, since the stream's end may be hours away."""
     print(f"declip receive: lost packet {_described(gap, True)}", file=sys.stderr, flush=True)
@@ -73,13 +86,11 @@ def why_nothing(reception: Reception, settings: Settings | None) -> str:
     if settings and not reception.samples:
         cause = "the radio gave no samples"
     elif reception.damaged:
-        cause = f"{reception.damaged:,} were found, all damaged; check the level and the link"
+        cause = f"{reception.damaged:,} were found, all damaged"
     elif reception.delivery.strays:
         cause = f"{reception.delivery.strays:,} were found, but none from declip transmit"
     else:
-        cause = "none was found; check the frequency and the link"
-    if reception.overflows:
-        cause += f", and lower the sample rate: {counted(reception.overflows, 'overflow')}"
+        cause = "none was found"
     return f"every packet is missing: {cause}. Nothing was written"
 
 

@@ -7,6 +7,7 @@
 #include <SoapySDR/Constants.h>
 #include <SoapySDR/Errors.h>
 
+#include <algorithm>
 #include <random>
 
 /*!
@@ -52,13 +53,22 @@ public:
             x *= sample(std::polar(path_gain, turn * d_read + d_phase));
             if (noise)
                 x += noise * sample(d_gaussian(d_random), d_gaussian(d_random));
-            out[done] = quantised(x + image * std::conj(x) + dc, d_profile.converter_bits);
+            out[done] = converted(x + image * std::conj(x) + dc);
         }
         return done;
     }
 
 private:
     static constexpr int reach = 10;
+
+    //! The ADC, whose highest code is one step short of its full scale.
+    sample converted(sample x) const
+    {
+        const int bits = d_profile.converter_bits;
+        const float top = 1 - 1.0f / (1 << (bits - 1));
+        return quantised({ std::clamp(x.real(), -1.0f, top), std::clamp(x.imag(), -1.0f, top) },
+                         bits);
+    }
 
     void load_air()
     {
