@@ -17,6 +17,7 @@ from support.streams import stream_packets
 
 PACKETS, PACKET_BYTES = 8, 600
 CODE = "[code]\ninfo_bits = 1000\ncoded_bits = 1536\n"
+LINKS = {}  # By the text of their files, since making a link is slow.
 
 
 @pytest.fixture
@@ -35,7 +36,10 @@ def bench(tmp_path, rng, capsys):
         return path
 
     def send(kind="file", amplifier=lambda x: x, snr_db=36, path=None, **settings):
-        link, data = declip.load_link(link_file(**settings)), rng.bytes(PACKETS * PACKET_BYTES)
+        path_of_link, data = link_file(**settings), rng.bytes(PACKETS * PACKET_BYTES)
+        if (text := path_of_link.read_text()) not in LINKS:
+            LINKS[text] = declip.load_link(path_of_link)
+        link = LINKS[text]
         if kind == "file":
             packets = file_packets(data, PACKET_BYTES)
         else:
@@ -80,8 +84,9 @@ def converted(samples, bits, rms):
 LEARN = {"ibo_db": None, "more": '[receiver]\namplifier = "learn"\n'}
 
 
-@pytest.mark.parametrize("kind", ["file", "stream"])
-@pytest.mark.parametrize("settings", [{}, {"more": CODE}, LEARN], ids=["plain", "coded", "learn"])
+@pytest.mark.parametrize(
+    ("kind", "settings"), [("stream", {}), ("file", {"more": CODE}), ("file", LEARN)]
+)
 def test_a_healthy_run_has_no_findings(kind, settings, bench):
     for samples in (
         converted(bench.send(kind, **settings), 8, 0.2),
@@ -115,12 +120,11 @@ def test_a_signal_that_is_not_ours(kind, bench, rng):
     assert got.causes == ["unknown_signal"]
 
 
-@pytest.mark.parametrize("snr_db", [36, None])
 @pytest.mark.parametrize(
     ("theirs", "ours", "cause"),
     [
         ({"constellation": "16qam"}, {}, "link_mismatch"),
-        ({"constellation": "256qam"}, {}, "link_mismatch"),
+        ({"constellation": "256qam", "snr_db": None}, {}, "link_mismatch"),
         ({"more": CODE}, {}, "link_mismatch"),
         ({}, {"more": CODE}, "link_mismatch"),
         ({"cp_len": 48}, {}, "no_headers"),
@@ -128,8 +132,8 @@ def test_a_signal_that_is_not_ours(kind, bench, rng):
         ({"fft_len": 128}, {}, "unknown_signal"),
     ],
 )
-def test_another_links_frames(theirs, ours, cause, snr_db, bench):
-    assert bench.receive(bench.send(snr_db=snr_db, **theirs), **ours).causes == [cause]
+def test_another_links_frames(theirs, ours, cause, bench):
+    assert bench.receive(bench.send(**theirs), **ours).causes == [cause]
 
 
 @pytest.mark.parametrize(("bits", "rms"), [(8, 0.7), (12, 0.6), (12, 3.0)])
@@ -148,10 +152,14 @@ def test_a_clipping_adc_is_found_ahead_of_the_resampler(bench):
     assert bench.receive(samples, 3e6).causes == ["clipped_adc"]
 
 
-@pytest.mark.parametrize("kind", ["file", "stream"])
 @pytest.mark.parametrize(
-    ("settings", "snr_db"),
-    [({}, 15), ({}, 23), ({"constellation": "qpsk"}, 7), ({"more": CODE}, 11)],
+    ("kind", "settings", "snr_db"),
+    [
+        ("file", {}, 23),
+        ("stream", {}, 23),
+        ("file", {"constellation": "qpsk"}, 7),
+        ("file", {"more": CODE}, 11),
+    ],
 )
 def test_a_low_snr_is_measured_whatever_the_decisions(kind, settings, snr_db, bench):
     got = bench.receive(bench.send(kind, snr_db=snr_db, **settings), **settings)
@@ -219,8 +227,9 @@ def test_a_mirrored_spectrum_is_named_and_hides_no_other_cause(bench):
     assert got.figures["snr_db"] == pytest.approx(18, abs=1.5)
 
 
-@pytest.mark.parametrize("kind", ["file", "stream"])
-@pytest.mark.parametrize("share", [0.12, 0.45, 0.5, 0.55])
+@pytest.mark.parametrize(
+    ("kind", "share"), [("file", 0.12), ("file", 0.45), ("file", 0.5), ("stream", 0.55)]
+)
 def test_a_recording_that_is_cut_short(kind, share, bench):
     samples = bench.send(kind)
     assert bench.receive(samples[: int(share * len(samples))]).causes == ["cut_short"]

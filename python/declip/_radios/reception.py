@@ -43,13 +43,12 @@ class Reception:
         radio_failure: The error that ended the radio's stream early, or None.
     """
 
-    monitor: ReceptionMonitor
-
     def __init__(self, delivery: Delivery, link: burst_link) -> None:
         self.delivery = delivery
         self.samples = self.damaged = self.overflows = self._measured = 0
         self.radio_failure: JobFailedError | None = None
         self.latest_snr_db: float | None = None
+        self.monitor = ReceptionMonitor(link)
         self._link = link
         self._sums: Counter[str] = Counter()
         self._start(None)
@@ -98,7 +97,7 @@ class Reception:
         self._read(capture)
         if self._resampler.is_needed and not self.delivery.content and not self.delivery.strays:
             damaged, self.damaged, self.samples = self.damaged, 0, 0
-            resampled = self.monitor
+            resampled, self.monitor = self.monitor, ReceptionMonitor(self._link)
             self._start(None)
             self._read(capture)
             if not self.delivery.content and not self.delivery.strays and self.damaged <= damaged:
@@ -142,10 +141,9 @@ class Reception:
             self.radio_failure = error
 
     def _start(self, rate_hz: float | None) -> None:
-        """Begin afresh on samples at this rate, where None is the link's."""
+        """Prepare for samples at this rate, where None is the link's."""
         self._resampler = Resampler(self._link, from_hz=rate_hz)
         self.resampled_from_hz = rate_hz if self._resampler.is_needed else None
-        self.monitor = ReceptionMonitor(self._link)
 
     def _read(self, capture: Capture) -> None:
         for chunk in capture.chunks():

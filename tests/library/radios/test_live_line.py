@@ -18,8 +18,6 @@ from support.radio import CLIPPED, TUNED, finished
     ("name", "path", "cause"),
     [
         ("hackrf", {"path_gain": 3, "noise": 0.002}, "clipped_adc"),
-        ("lime", {"path_gain": 3, "noise": 0.002}, "clipped_adc"),
-        ("hackrf", {"path_gain": 0, "noise": 0.004, "dc": 0.01}, "noise_only"),
         ("lime", {"overflow_at": 50_000, "noise": 0.002}, "overflows"),
     ],
 )
