@@ -25,6 +25,7 @@ BENCHMARKS: dict[str, Benchmark] = {
     "ep": receivers.propagation,
     "ldpc": receivers.ldpc,
     "modem": radio.modem,
+    "fade": radio.fade,
     "simulator": simulator.overhead,
     "sweep": simulator.sweep,
     "workers": simulator.workers,

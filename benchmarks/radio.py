@@ -20,16 +20,16 @@ LINKS = Path(__file__).parents[1] / "examples/links"
 PACKET_BYTES, SAMPLES = 5948, 1 << 24
 
 
-def _on_air(samples: NDArray[Any]) -> NDArray[Any]:
-    """At an SNR of 32 dB, and 2.3 carriers off."""
+def _on_air(samples: NDArray[Any], snr_db: float = 32) -> NDArray[Any]:
+    """Add noise, and an offset of 2.3 carriers."""
     turned = samples * np.exp(2j * np.pi * 2.3 / 1024 * np.arange(len(samples)))
-    noise = 2 * float(np.mean(np.abs(samples) ** 2)) / 10**3.2
+    noise = 2 * float(np.mean(np.abs(samples) ** 2)) / 10 ** (snr_db / 10)
     return np.asarray(kernel.add_noise(turned, noise, 1))
 
 
-def _bursts(link: declip.burst_link) -> list[NDArray[Any]]:
+def _bursts(link: declip.burst_link, size: int = PACKET_BYTES) -> list[NDArray[Any]]:
     modulator, rng = kernel.burst_modulator(link), np.random.default_rng(0)
-    return [modulator.modulate(rng.bytes(PACKET_BYTES), number) for number in range(32)]
+    return [modulator.modulate(rng.bytes(size), number) for number in range(32)]
 
 
 def _receive(samples: NDArray[Any], receiver: Any, *after: Any) -> float:
@@ -107,3 +107,28 @@ def modem() -> Iterator[Result]:
     with mock.patch.dict(os.environ, GR_CONF_DEFAULT_BUFFER_SIZE="524288"), processes(1) as pool:
         for name, target in (("clipped_64qam", 1), ("learned_amplifier", None)):
             yield Result(name, *pool.submit(_measure, name).result(), at_least=target)
+
+
+def _decode(link: declip.burst_link, samples: NDArray[Any], is_whole: bool) -> float:
+    """Return the seconds a sample, for frames that must all be whole or all be damaged."""
+    demodulator, found = kernel.burst_demodulator(link), []
+    taken = seconds(lambda: found.extend(demodulator.process(samples)))
+    if len(found) < 64 or any(burst.crc_ok != is_whole for burst in found):
+        raise RuntimeError(f"not every frame was {'whole' if is_whole else 'damaged'}")
+    return taken / len(samples)
+
+
+def fade() -> Iterator[Result]:
+    """The coded receiver on frames that it cannot decode: its rate over that at 32 dB"""
+    code = declip.nr_ldpc(7936, 11904)
+    link = declip.load_link(LINKS / "clipped_64qam.toml")
+    for method in ("coded", "cnc"):
+        coded = link.replace(code=code, method=method, iterations=None)
+        samples = np.pad(np.tile(np.concatenate(_bursts(coded, 3964)), 2), 1000)
+        good = partial(_decode, coded, _on_air(samples), True)
+        # The first packets arrive at about 14 dB.
+        for snr_db in (4, 10, 13.5):
+            bad = partial(_decode, coded, _on_air(samples, snr_db), False)
+            ratio, taken = compare(bad, good, 5)
+            rates = f"{1e-6 / taken:.1f} MS/s; on good frames {1e-6 * ratio / taken:.1f}"
+            yield Result(f"{method}, at {snr_db} dB", 1 / ratio, rates, at_least=0.34)

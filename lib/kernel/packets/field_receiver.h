@@ -37,6 +37,8 @@ public:
                                             symbol_repair& repair);
 
     void amplifier_changed(gr_complexd gain);
+    //! As canceller::set_patient().
+    void set_patient(bool is_patient) { d_follower.set_patient(is_patient); }
 
 private:
     //! What the steps of one field share.

@@ -19,6 +19,8 @@ constexpr size_t early_fields = 4, update_interval = 4;
 constexpr int usual_retries = 1, learning_retries = 3;
 //! A retry can hope to mend one failed code word, and a further one for every so many in the frame.
 constexpr size_t fields_per_failure = 16;
+//! After this many coded frames in a row are lost, only one in so many gets the full effort.
+constexpr size_t losses_in_a_fade = 3, patient_interval = 16;
 
 } // namespace
 
@@ -114,6 +116,7 @@ void frame_decoder::begin_payload(const pass& next)
     d_pass = next;
     present_outcome().report.begin(next.receivers->cancels);
     d_repair.begin();
+    next.receivers->payload.set_patient(is_patient());
     describe_next_field();
 
     // The header's last symbol shows how much distortion the payload's pilots will have on them.
@@ -188,11 +191,16 @@ void frame_decoder::feed_back(const grid_receiver::result& result)
     }
 }
 
+bool frame_decoder::is_patient() const
+{
+    return d_losses < losses_in_a_fade || d_losses % patient_interval == 0;
+}
+
 //! Whether so many code words have failed that the rest of the pass would be work for nothing.
 bool frame_decoder::is_hopeless() const
 {
     const size_t mendable = 1 + d_frame->header.payload_fields / fields_per_failure;
-    return d_pass.failed_fields > (d_pass.retries > 0 ? 0 : mendable);
+    return d_pass.failed_fields > (d_pass.retries > 0 || !is_patient() ? 0 : mendable);
 }
 
 void frame_decoder::finish(const burst_handler& handler)
@@ -210,6 +218,7 @@ void frame_decoder::finish(const burst_handler& handler)
     const bool has_learned = is_learning() && d_learner->learn_from_payload();
     if (!burst.is_whole && retry(has_learned))
         return;
+    d_losses = !burst.is_whole && d_pass.failed_fields > 0 ? d_losses + 1 : 0;
     if (d_learner)
         d_learner->end(burst.is_whole && is_learning());
 
@@ -249,7 +258,7 @@ void frame_decoder::hand_over(received_burst& burst, const burst_handler& handle
     burst.offset = tracker.start().offset;
     burst.frequency_offset = tracker.frequency_offset();
     burst.clock_offset_ppm = tracker.clock_offset_ppm();
-    burst.has_fallen_back = !d_models.is_given_chosen() && d_models.given().cancels;
+    burst.has_fallen_back = d_models.has_fallen_back();
     burst.misfit_db = d_models.misfit_db();
     d_is_busy = false;
     handler(burst);

@@ -13,7 +13,8 @@ namespace gr::declip::kernel {
  * estimates and the learner. A frame whose CRC fails is decoded again with all that it has taught.
  *
  * The work for a frame is bounded. A decoder spends most on code words that it cannot decode, so a
- * frame is given up as soon as more of them have failed than a retry could mend.
+ * frame is given up as soon as more of them have failed than a retry could mend. During a fade,
+ * when frame after frame is lost, most frames get only a quick try.
  *
  * There are two frame_states, so that a header can be tried without harm to the frame under way.
  */
@@ -64,6 +65,7 @@ private:
     void begin_payload(const pass& next);
     void describe_next_field();
     void feed_back(const grid_receiver::result& result);
+    bool is_patient() const;
     bool is_hopeless() const;
     void finish(const burst_handler& handler);
     bool retry(bool has_learned);
@@ -85,6 +87,7 @@ private:
     std::vector<uint8_t> d_header_bits;
 
     bool d_is_busy = false;
+    size_t d_losses = 0; //!< The frames in a row in which a code word has failed for good.
     pass d_pass{};
     frame_field d_field; //!< The payload's next one.
     std::vector<frame_symbol> d_symbols;

@@ -7,6 +7,9 @@ namespace {
 //! It bounds the work for a frame. The rounds end sooner when the curve stops changing.
 constexpr int most_rounds = 4;
 
+//! For carriers of unit power. Below it the fit's own rounding would pass for a curve.
+constexpr float least_noise = 1e-5f;
+
 } // namespace
 
 frame_learner::frame_learner(const transmit_chain& chain,
@@ -38,8 +41,8 @@ void frame_learner::restart(const frame_state& frame)
 void frame_learner::add(const frame_state& frame, const frame_symbol& symbol)
 {
     const channel_estimate& channel = frame.channel_of(symbol);
-    d_learner.add(
-        symbol.sent, symbol.received, channel.response, std::max(channel.level, symbol.level));
+    const float noise = std::max({ channel.level, symbol.level, least_noise });
+    d_learner.add(symbol.sent, symbol.received, channel.response, noise);
 }
 
 void frame_learner::end(bool is_whole)

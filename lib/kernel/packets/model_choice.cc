@@ -64,6 +64,7 @@ model_choice::model_choice(const frame_shape& shape, const engine_settings& sett
 {
     d_choices.emplace_back(shape, settings);
     const transmit_chain& chain = settings.transmitter;
+    d_can_be_wrong = given().cancels && (chain.ibo_db || chain.amplifier);
     if (chain.ibo_db && chain.amplifier && given().cancels) {
         const int iterations =
             given().kind.iterates() ? settings.iterations : engine_settings{ chain }.iterations;

@@ -40,6 +40,8 @@ public:
     modelled_receivers& chosen() { return d_choices[d_chosen]; }
     bool is_given_chosen() const { return d_chosen == 0; }
 
+    //! As received_burst::has_fallen_back.
+    bool has_fallen_back() const { return d_chosen != 0 && d_can_be_wrong; }
     //! As received_burst::misfit_db, for the last header.
     double misfit_db() const { return d_misfit_db; }
 
@@ -54,6 +56,8 @@ private:
 
     const frame_shape& d_shape;
     std::deque<modelled_receivers> d_choices;
+    //! Whether the user has stated a model that is cancelled. A learned one may rightly be linear.
+    bool d_can_be_wrong;
     size_t d_chosen = 0;
     std::array<float, most_choices> d_scores{};
     //! For each choice, the mean ln v on the last header.

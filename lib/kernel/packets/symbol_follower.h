@@ -55,6 +55,7 @@ public:
                                    int attempts = 4);
 
     void amplifier_changed(gr_complexd gain) { d_receiver.amplifier_changed(gain); }
+    void set_patient(bool is_patient) { d_receiver.set_patient(is_patient); }
 
 private:
     const transmitter_model& d_model;

@@ -117,6 +117,9 @@ public:
     {
         return std::nullopt;
     }
+
+    //! Whether cancel_and_decode() goes on with a code word that has stopped getting better.
+    virtual void set_patient(bool) {}
 };
 
 } // namespace gr::declip::kernel

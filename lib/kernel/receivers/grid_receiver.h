@@ -54,6 +54,7 @@ public:
     result receive(const resource_grid& grid, channel_code* code, const output& out);
 
     void amplifier_changed(gr_complexd gain) { d_canceller->amplifier_changed(gain); }
+    void set_patient(bool is_patient) { d_canceller->set_patient(is_patient); }
 
 private:
     result decide(const resource_grid& grid, const output& out);

@@ -11,6 +11,10 @@ namespace {
 //! Below this certainty the points show neither the distortion nor its power. Set by judgement.
 constexpr float least_certainty = 0.01f;
 
+//! A decoder has stalled if two rounds leave this share of the points' variance. A word that is far
+//! from decoding then ends after 3 to 5 rounds, but at the threshold a tenth of the good ones end too.
+constexpr float stalled_share = 0.9f;
+
 //! A symbol has at most one group of each constellation, and a plane for each bit of each group.
 size_t most_planes(const constellation_set& constellations)
 {
@@ -90,7 +94,7 @@ coded_canceller::cancel_and_decode(const resource_grid& grid, channel_code& code
     code.reset();
     const size_t cancellations = d_in_loop ? run_in_loop(code) : run_in_turn(code);
     bool is_good = code.finish(info);
-    if (!is_good && d_in_loop && cancellations > 0 && noise_dominates())
+    if (!is_good && d_in_loop && d_is_patient && cancellations > 0 && noise_dominates())
         is_good = decode_uncancelled(code, info);
     return decoded{ is_good, cancellations };
 }
@@ -99,13 +103,18 @@ coded_canceller::cancel_and_decode(const resource_grid& grid, channel_code& code
 size_t coded_canceller::run_in_loop(channel_code& code)
 {
     const int rounds = d_iterations + 1;
+    std::array<float, 2> earlier{ INFINITY, INFINITY };
     for (int round = 1;; ++round) {
         demap();
         if (code.iterate(round, rounds) || round == rounds)
             return round - 1;
         d_llrs.take_from_decoder();
+        float unknown = 0;
         for (size_t i = 0; i < d_count; ++i)
-            cancel_expected(d_symbols[i], d_llrs.posteriors(i));
+            unknown += cancel_expected(d_symbols[i], d_llrs.posteriors(i)) / d_count;
+        if (!d_is_patient && unknown > stalled_share * earlier[0])
+            return round;
+        earlier = { earlier[1], unknown };
     }
 }
 
@@ -162,7 +171,8 @@ void coded_canceller::cancel_decisions(coded_symbol& symbol, float certainty)
     d_canceller.cancel(d_points, certainty, symbol);
 }
 
-void coded_canceller::cancel_expected(coded_symbol& symbol, const float* posteriors)
+//! Returns the share of the points' power that is still unknown.
+float coded_canceller::cancel_expected(coded_symbol& symbol, const float* posteriors)
 {
     const symbol_layout& layout = *symbol.layout;
     const soft_slicer& slicer = d_residual.slicer();
@@ -190,6 +200,7 @@ void coded_canceller::cancel_expected(coded_symbol& symbol, const float* posteri
     const float unknown = simd::sum_of_products(d_point_variances.data(), d_is_carrier.data(), n);
     if (known > least_certainty * unknown)
         d_canceller.cancel(d_points, known / (known + unknown), symbol);
+    return simd::ratio(unknown, known + unknown);
 }
 
 void coded_canceller::demap()

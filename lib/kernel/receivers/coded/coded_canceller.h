@@ -36,6 +36,7 @@ public:
     std::optional<decoded>
     cancel_and_decode(const resource_grid& grid, channel_code& code, uint8_t* info) override;
     void amplifier_changed(gr_complexd) override { d_canceller.path().amplifier_changed(); }
+    void set_patient(bool is_patient) override { d_is_patient = is_patient; }
 
 private:
     size_t run_in_loop(channel_code& code);
@@ -43,11 +44,12 @@ private:
     bool noise_dominates() const;
     bool decode_uncancelled(channel_code& code, uint8_t* info);
     void cancel_decisions(coded_symbol& symbol, float certainty);
-    void cancel_expected(coded_symbol& symbol, const float* posteriors);
+    float cancel_expected(coded_symbol& symbol, const float* posteriors);
     void demap();
 
     const int d_iterations;
     const bool d_in_loop;
+    bool d_is_patient = true;
     const size_t d_carriers;
     soft_canceller d_canceller;
     const carrier_layout& d_order;

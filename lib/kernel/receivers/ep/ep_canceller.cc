@@ -90,7 +90,7 @@ size_t ep_canceller::cancel(const resource_grid& grid, const soft_output& out)
         set_layout(grid.layouts[i]);
         d_taps = grid.channels[i].taps;
         d_equalizer.follow({ grid.channels + i, 1 });
-        measure_strengths();
+        measure_strengths(grid.channels[i].noise);
         rounds +=
             receive(grid.received + i * d_carriers, { out, i * d_carriers, d_settings.iterations });
         if (llrs)
@@ -122,14 +122,19 @@ void ep_canceller::set_layout(const symbol_layout& layout)
     d_unknowns = unknowns;
 }
 
-//! Sets d_strengths and d_noise_unit for the channel that the equaliser has been given.
-void ep_canceller::measure_strengths()
+//! Sets d_strengths and d_noise_unit for the channel that the equaliser has been given. EP finds
+//! the noise's level itself, so of each element's noise it takes only how far that is above the least.
+void ep_canceller::measure_strengths(const float* noise)
 {
     d_noise_unit = std::norm(d_tables.link.gain);
     if (d_taps)
         d_noise_unit *= d_equalizer.write_strengths(d_taps, d_strengths.data());
     else
         d_strengths = d_tables.is_carrier;
+    const float least = noise ? *std::min_element(noise, noise + d_carriers) : 0;
+    for (size_t k = 0; k < d_carriers && least > 0; ++k)
+        if (noise[k] > least)
+            d_strengths[d_tables.layout.index_of(k)] *= least / noise[k];
 }
 
 size_t ep_canceller::receive(const gr_complex* in, snapshots out)

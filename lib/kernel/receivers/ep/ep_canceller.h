@@ -81,7 +81,7 @@ private:
 
     //! Sets d_layout, and the four members after it, for the next OFDM symbol.
     void set_layout(const symbol_layout& layout);
-    void measure_strengths();
+    void measure_strengths(const float* noise);
     /*!
      * Runs EP on the carriers `in` of one OFDM symbol, and writes r to `out` after each number of
      * rounds that `out` asks for.
