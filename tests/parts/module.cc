@@ -265,6 +265,28 @@ row example_send(const std::string& packet, int number, std::optional<double> ib
     return samples;
 }
 
+py::dict example_statistics(const row& samples, size_t piece)
+{
+    example_format format;
+    packet_engine engine(format, { { format.shape().grid } });
+    for (size_t done = 0; done < samples.size(); done += piece) {
+        const gr_complex* const next = &samples[done];
+        engine.process(&next, std::min(piece, samples.size() - done), [](const received_burst&) {});
+    }
+    const packet_engine::statistics seen = engine.read_statistics();
+    return py::dict("samples"_a = seen.samples,
+                    "mean_power"_a = seen.levels.mean_power,
+                    "peak_power"_a = seen.levels.peak_power,
+                    "rail_share"_a = seen.levels.rail_share,
+                    "has_burst"_a = seen.levels.has_burst,
+                    "detections"_a = seen.detections,
+                    "preambles"_a = seen.preambles,
+                    "preambles_without_header"_a = seen.preambles_without_header,
+                    "mirrored_frames"_a = seen.mirrored_frames,
+                    "beyond_range"_a = seen.beyond_range,
+                    "offset_beyond_range"_a = seen.offset_beyond_range);
+}
+
 py::list example_receive(const rows& antennas,
                          const std::string& method,
                          std::optional<double> ibo_db,
@@ -319,6 +341,7 @@ PYBIND11_MODULE(declip_parts, module)
                   const row& channel,
                   float noise) { return learn({ grid, ibo_db }, sent, received, channel, noise); });
     module.def("add_example_receiver", &add_example_receiver);
+    module.def("example_statistics", &example_statistics);
     module.def("example_send", &example_send);
     module.def("example_receive", &example_receive);
 }
