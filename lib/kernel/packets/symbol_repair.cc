@@ -8,7 +8,12 @@ namespace {
 
 // These were set by judgement.
 //! Failed attempts in one pass over a payload. Each success earns one back.
-constexpr int most_failures = 3;
+constexpr int usual_failures = 3;
+//! Further ones are for symbols whose pilots show a step, or that are so many times worse than those.
+constexpr int most_failures = 6;
+constexpr float worse_factor = 3;
+//! Each sample of a click is a free parameter, and is charged this many elements' worth of error.
+constexpr float sample_penalty = 2;
 //! A remedy is adopted if it leaves at most this share of the error.
 constexpr float convincing_share = 0.7f;
 //! Fitting goes on for this many rounds at most. It ends when this many in a row have failed to
@@ -18,6 +23,9 @@ constexpr float progress_share = 0.97f;
 //! Wrong decisions leave errors that look like further clicks, and that would then be confirmed. So
 //! where a click shows without decisions, their variance counts as up to this many times as high.
 constexpr float most_doubt = 16;
+//! A last search tries this many places, if the pilots show a step or the prefix this much change.
+constexpr size_t places = 8;
+constexpr float least_factor_change = 0.15f;
 //! The breaks that are tried as the place of a step.
 constexpr size_t most_breaks = 2;
 
@@ -32,6 +40,7 @@ symbol_repair::symbol_repair(const preamble_shape& shape)
       d_trial{ simd::buffer(d_carriers) },
       d_clicks(d_trial),
       d_step(d_trial),
+      d_other_step(d_trial),
       d_scratch(d_carriers),
       d_expected(d_carriers)
 {
@@ -43,8 +52,7 @@ std::optional<grid_receiver::result> symbol_repair::mend(const job& work)
     frame_state& frame = work.frame;
     frame_symbol& symbol = *work.out.symbols;
     const float level = symbol.level;
-    if (d_failures >= most_failures ||
-        !(work.pilots.is_surprising || frame.channel.noise().stands_out(level)))
+    if (!is_worth_trying(work))
         return std::nullopt;
 
     frame.tracker.now = work.before;
@@ -58,6 +66,8 @@ std::optional<grid_receiver::result> symbol_repair::mend(const job& work)
         try_steps(work);
     }
 
+    d_clicks.level *= 1 + sample_penalty * d_impulses.samples().size() / d_carriers;
+
     // At a low SNR all decisions leave much the same error, so there the pilots are believed. A
     // step down raises the noise, so the error is then compared as it was received.
     const remedy* chosen = d_step.level < d_clicks.level ? &d_step : &d_clicks;
@@ -69,6 +79,7 @@ std::optional<grid_receiver::result> symbol_repair::mend(const job& work)
     }
     d_failures = is_convincing ? std::max(d_failures - 1, 0) : d_failures + 1;
     if (!is_convincing) {
+        d_worst_failure = std::max(d_worst_failure, level);
         d_trial.carriers = d_original.received;
         d_trial.step = { 0, 1 };
         chosen = &d_trial;
@@ -78,6 +89,16 @@ std::optional<grid_receiver::result> symbol_repair::mend(const job& work)
     if (is_convincing && chosen->steps_spurs)
         frame.tracker.spurs().scale(chosen->step.factor);
     return result;
+}
+
+bool symbol_repair::is_worth_trying(const job& work) const
+{
+    const float level = work.out.symbols->level;
+    if (d_failures >= most_failures)
+        return false;
+    return work.pilots.is_surprising ||
+           (work.frame.channel.noise().stands_out(level) &&
+            (d_failures < usual_failures || level > worse_factor * d_worst_failure));
 }
 
 bool symbol_repair::is_mended(const job& work, const remedy& found) const
@@ -135,7 +156,7 @@ void symbol_repair::try_steps(const job& work)
 {
     frame_tracker& tracker = work.frame.tracker;
     try_step(work, { 0, work.pilots.gain }, false, d_step);
-    const size_t prefix = std::max(std::min(d_shape.clean_len, d_original.cp_len) / 4, 1);
+    const size_t prefix = std::max(std::min(d_shape.clean_len, d_original.cp_len) / 2, 1);
     const gr_complex factor = tracker.demodulator().gain_across(
         d_original.timing.window, prefix, tracker.frequency_offset());
     const float share = ((work.pilots.gain - 1.0f) / (factor - 1.0f)).real();
@@ -150,6 +171,24 @@ void symbol_repair::try_steps(const job& work)
     refine_step(work, d_step);
     if (tracker.spurs().count() > 0 && try_step(work, d_step.step, true, d_step) == d_step.level)
         refine_step(work, d_step);
+    const bool is_likely = work.pilots.is_surprising || std::abs(factor - 1.0f) > least_factor_change;
+    if (!is_likely || !work.frame.channel.noise().stands_out(d_step.level))
+        return;
+
+    // The fit can settle on a wrong place. So it starts again from places across the window, each
+    // with the prefix's factor, and with the factor that would give the pilots their gain.
+    d_other_step.level = INFINITY;
+    for (size_t place = 1; place < places; ++place) {
+        const size_t sample = place * d_steps.length() / places;
+        const float late_share = 1 - float(place) / places;
+        try_step(work, { sample, factor }, false, d_other_step);
+        if (place % 2 == 0)
+            try_step(work, { sample, 1.0f + (work.pilots.gain - 1.0f) / late_share }, false, d_other_step);
+    }
+    if (d_other_step.level < INFINITY)
+        refine_step(work, d_other_step);
+    if (d_other_step.level < d_step.level)
+        d_step = d_other_step;
 }
 
 void symbol_repair::refine_step(const job& work, remedy& best)

@@ -13,7 +13,7 @@ namespace gr::declip::kernel {
  * that needs no decisions, and keeps the one after which the decisions leave the least error. It
  * then fits the fault to those decisions and decides again, for as long as the error falls.
  *
- * That costs up to some forty decisions of the symbol, so a frame gets only a few failed attempts.
+ * That costs up to some sixty decisions of the symbol, so a frame gets only a few failed attempts.
  */
 class symbol_repair
 {
@@ -21,7 +21,7 @@ public:
     explicit symbol_repair(const preamble_shape& shape);
 
     //! Starts a pass over a payload, with a fresh allowance of attempts.
-    void begin() { d_failures = 0; }
+    void begin() { d_worst_failure = d_failures = 0; }
 
     //! The symbol that is being decided, and what deciding it again takes.
     struct job {
@@ -54,6 +54,7 @@ private:
     float try_step(const job& work, gain_step step, bool steps_spurs, remedy& best);
     float weigh_up(const job& work, remedy& best);
     grid_receiver::result apply(const job& work, const remedy& chosen, int attempts);
+    bool is_worth_trying(const job& work) const;
     bool is_mended(const job& work, const remedy& found) const;
     const simd::buffer& expected(const job& work);
 
@@ -62,10 +63,12 @@ private:
     impulse_fit d_impulses;
     step_fit d_steps;
     int d_failures = 0;
+    float d_worst_failure = 0; //!< The highest level of a symbol that could not be mended.
     tracked_symbol d_original; //!< The symbol as it was demodulated.
     remedy d_trial;
     remedy d_clicks;
     remedy d_step;
+    remedy d_other_step;
     //! The samples at which the spectrum outside the band shows a break.
     std::vector<size_t> d_breaks;
     simd::buffer d_scratch;

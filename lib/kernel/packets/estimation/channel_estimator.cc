@@ -78,7 +78,9 @@ void channel_estimator::forget()
 
 void channel_estimator::add(const channel_observation& symbol)
 {
-    d_added.add(symbol.received, symbol.amplified, noise(), symbol.level);
+    // The paths beyond the prefix can fit one symbol exactly, whose weight would then grow for ever.
+    const float least = d_past.has_far_paths ? noise().usual_level() : 0;
+    d_added.add(symbol.received, symbol.amplified, noise(), std::max(symbol.level, least));
     ++d_added_count;
     d_past.last_index = symbol.index;
 }
@@ -127,11 +129,21 @@ void channel_estimator::update_far_paths()
         d_scratch[k] = 1 / (powers[k] > floor ? powers[k] : floor);
     simd::weigh(products, d_scratch.data(), paths, n);
     const float left = simd::weighted_power(paths, powers, n) / n;
-    d_past.has_far_paths = left > most_left;
+    d_past.has_far_paths = left > most_left && is_widespread();
     if (d_past.has_far_paths)
         simd::scale(paths, 1 - 1 / left, paths, n);
     else
         paths.clear();
+}
+
+//! A path shows on all carriers, and a spur that happens to look like one on only a few.
+bool channel_estimator::is_widespread() const
+{
+    size_t count = 0;
+    for (size_t k = 0; k < d_carriers; ++k)
+        count += std::norm(d_past.far_paths.get(k)) * d_past.far_powers[k] > 1;
+    // Noise alone exceeds its mean on 37% of them.
+    return 2 * count > d_carriers;
 }
 
 void channel_estimator::predict(size_t index, channel_estimate& out)

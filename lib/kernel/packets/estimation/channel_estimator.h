@@ -125,6 +125,7 @@ private:
     void publish(channel_estimate& estimate) const;
     void publish_latest();
     void update_far_paths();
+    bool is_widespread() const;
 
     channel_basis& d_basis;
     const size_t d_carriers;

@@ -11,8 +11,9 @@ namespace {
 constexpr int most_searches = 16;
 //! A peak must have this many times the noise, summed over the symbols, plus as much for each.
 constexpr float least_peak = 12, least_peak_per_symbol = 4;
-//! A tone's peak is this many times the mean power at 3 to 8 bins from it. A band's is not.
-constexpr float least_narrowness = 4;
+//! A tone's peak is this many times the mean power at 3 to 8 bins from it. A band's is not, but
+//! in few symbols it may come close, so the second number over their count is added.
+constexpr float least_narrowness = 4, chance_narrowness = 12;
 constexpr int nearest_flank = 3, furthest_flank = 8;
 //! A tone beyond the band's edge is looked for up to this share of the sample rate from it. Further
 //! out, frame_samples has removed it.
@@ -106,6 +107,8 @@ float spur_canceller::trim(const symbol_timing& timing,
 {
     float energy = 0;
     for (size_t i = 0; i < d_count; ++i) {
+        if (subtracted[i] == 0.0f)
+            continue;
         d_demodulator.respond(d_spurs[i].tone, timing, d_response);
         const simd::correlation_sums sums = simd::compare(residual, d_response, d_carriers);
         const gr_complex left = sums.correlation / sums.power;
@@ -208,6 +211,7 @@ bool spur_canceller::search(float noise, bool is_trusted, bool knows_dc)
 {
     ++d_searches;
     float highest = noise * (least_peak + least_peak_per_symbol * d_gathered);
+    const float narrowness = least_narrowness + chance_narrowness / d_gathered;
     d_gathered = 0;
     const double dc_bin = -d_demodulator.frequency_of(0) * d_length / (2 * M_PI);
     const bool is_dc_unsure = !knows_dc && d_is_in_band[wrapped(std::lround(dc_bin))];
@@ -219,7 +223,7 @@ bool spur_canceller::search(float noise, bool is_trusted, bool knows_dc)
         const size_t peak = climb(bin);
         const double fine = peak + std::clamp(d_sums[peak][1] / d_sums[peak][2], -0.7f, 0.7f);
         const double from_dc = std::abs(std::remainder(fine - dc_bin, d_length));
-        if (is_narrow(peak) && from_dc > (is_dc_unsure ? unsure_dc_distance : dc_distance) &&
+        if (is_narrow(peak, narrowness) && from_dc > (is_dc_unsure ? unsure_dc_distance : dc_distance) &&
             std::isfinite(fine) && !is_taken(fine, 0.5)) {
             highest = power;
             found = fine;
@@ -260,14 +264,14 @@ size_t spur_canceller::climb(size_t bin) const
     return peak;
 }
 
-bool spur_canceller::is_narrow(size_t bin) const
+bool spur_canceller::is_narrow(size_t bin, float narrowness) const
 {
     const auto power = [&](ptrdiff_t distance) { return d_sums[wrapped(bin + distance)][0]; };
     float flanks = 0;
     for (int distance = nearest_flank; distance <= furthest_flank; ++distance)
         flanks += power(distance) + power(-distance);
     return power(0) >= std::max(power(-1), power(1)) &&
-           power(0) > least_narrowness * flanks / (2 * (furthest_flank - nearest_flank + 1));
+           power(0) > narrowness * flanks / (2 * (furthest_flank - nearest_flank + 1));
 }
 
 } // namespace gr::declip::kernel

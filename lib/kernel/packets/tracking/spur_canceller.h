@@ -98,7 +98,7 @@ private:
     size_t wrapped(ptrdiff_t bin) const { return (bin + 2 * d_length) % d_length; }
     bool is_taken(double bin, double distance) const;
     size_t climb(size_t bin) const;
-    bool is_narrow(size_t bin) const;
+    bool is_narrow(size_t bin, float narrowness) const;
 
     const ptrdiff_t d_length;
     const size_t d_carriers;
