@@ -15,6 +15,8 @@ enum class direction { to_frequency, to_time };
  *
  * The plan is estimated and not measured, so that every process picks the same algorithm and rounds
  * in the same way. Construction and destruction take GNU Radio's lock on the FFTW planner.
+ * Planning takes about a millisecond, so objects of the same length and direction share FFTW's
+ * plan.
  */
 class fftw_plan
 {
@@ -34,6 +36,7 @@ public:
 private:
     aligned_vector<gr_complex> d_input;
     aligned_vector<gr_complex> d_output;
+    direction d_way;
     fftwf_plan_s* d_plan;
 };
 
