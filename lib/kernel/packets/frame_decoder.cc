@@ -189,6 +189,8 @@ void frame_decoder::feed_back(const grid_receiver::result& result)
             d_pass.symbols_since_update = 0;
         }
     }
+    if (d_pass.symbols_since_update == 0)
+        d_frame->hand_rotation_to_tracker();
 }
 
 bool frame_decoder::is_patient() const

@@ -23,6 +23,9 @@ constexpr float resting_share = 0.1f;
 //! for only after such a peak.
 constexpr float spur_peak = 16;
 
+//! The share of the channel's rotation that goes to the tracker after each field.
+constexpr float rotation_share = 0.5f;
+
 //! The noise that a lost symbol is given, for carriers of unit power.
 constexpr float erased_noise = 100;
 
@@ -174,7 +177,7 @@ void frame_state::study_known(bool finds_step)
     for (int reweighted = 0;; train_to_rest()) {
         for (size_t i = 0; i < d_known_count; ++i)
             d_known[i].level = channel.fit_alone(d_known[i].observation(), d_known[i].residual);
-        if ((finds_step && d_step.find(known(), channel)) || find_spur())
+        if ((finds_step && d_step.find(known(), channel, tracker)) || find_spur())
             continue;
         find_noise();
         if (channel.noise().is_white() || reweighted++ == most_reweightings)
@@ -306,6 +309,12 @@ void frame_state::absorb(const frame_symbol& symbol, bool fits_offsets)
     if (fits_offsets)
         tracker.observe_offsets(
             symbol, residual, std::min(1.0f, 2 * channel.latest().level / symbol.level));
+}
+
+void frame_state::hand_rotation_to_tracker()
+{
+    if (channel.is_moving())
+        tracker.now.phase.steer(channel.remove_rotation(rotation_share));
 }
 
 void frame_state::update()

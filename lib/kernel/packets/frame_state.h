@@ -91,6 +91,12 @@ public:
     void add_to_channel(const frame_symbol& symbol);
     void update();
 
+    /*!
+     * A rotation of the whole channel is a frequency offset, which the tracker also corrects within
+     * each symbol. This hands it over. All symbols that were followed must have had their update().
+     */
+    void hand_rotation_to_tracker();
+
     frame_tracker tracker;
     channel_estimator channel;
     frame_header header;

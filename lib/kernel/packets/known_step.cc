@@ -50,7 +50,9 @@ bool known_step::undo(frame_symbol& symbol, frame_tracker& tracker)
     return true;
 }
 
-bool known_step::find(span<frame_symbol> symbols, channel_estimator& channel)
+bool known_step::find(span<frame_symbol> symbols,
+                      channel_estimator& channel,
+                      const frame_tracker& tracker)
 {
     if (d_fits == most_fits || (d_index && d_step.sample == 0))
         return false;
@@ -70,7 +72,7 @@ bool known_step::find(span<frame_symbol> symbols, channel_estimator& channel)
     }
     // A step between windows biases the frequency offset, and that looks like a small step in each.
     if (!d_index)
-        if (const candidate between = find_between(symbols, noise);
+        if (const candidate between = find_between(symbols, noise, tracker.retuned_rate());
             std::norm(between.step.factor - 1.0f) > 2 * std::norm(best.step.factor - 1.0f))
             best = between;
     if (best.step.factor == 1.0f ||
@@ -109,13 +111,15 @@ known_step::candidate known_step::find_inside(const frame_symbol& symbol, float 
     return { symbol.index, step, explained };
 }
 
-known_step::candidate known_step::find_between(span<frame_symbol> symbols, float noise)
+known_step::candidate
+known_step::find_between(span<frame_symbol> symbols, float noise, double retuned_rate)
 {
     // A symbol's gain includes the phase that the tracker has taken out of it.
     const auto gain_of = [&](const frame_symbol& symbol) {
         simd::multiply(symbol.amplified, d_reference.response, d_expected, d_carriers);
         const simd::correlation_sums sums = simd::compare(symbol.received, d_expected, d_carriers);
-        return sums.correlation / sums.power * gr_complex(std::polar(1.0, symbol.timing.phase));
+        return sums.correlation / sums.power *
+               gr_complex(std::polar(1.0, symbol.timing.phase + retuned_rate * symbol.index));
     };
     size_t index = 0;
     gr_complex greatest = 1, next_greatest = 1, earlier = gain_of(symbols[0]);

@@ -28,7 +28,7 @@ public:
      * Looks for the step, or refines it, and returns whether the frame must then be trained again.
      * \param symbols Each must have the level that channel_estimator::fit_alone() gives it.
      */
-    bool find(span<frame_symbol> symbols, channel_estimator& channel);
+    bool find(span<frame_symbol> symbols, channel_estimator& channel, const frame_tracker& tracker);
 
     //! Takes the step out of a symbol that has just been demodulated. Returns whether it is that
     //! one.
@@ -42,7 +42,7 @@ private:
     };
 
     candidate find_inside(const frame_symbol& symbol, float noise);
-    candidate find_between(span<frame_symbol> symbols, float noise);
+    candidate find_between(span<frame_symbol> symbols, float noise, double retuned_rate);
 
     const size_t d_carriers;
     step_fit d_fit;

@@ -9,7 +9,8 @@ namespace {
 // These were set by judgement.
 //! Failed attempts in one pass over a payload. Each success earns one back.
 constexpr int usual_failures = 3;
-//! Further ones are for symbols whose pilots show a step, or that are so many times worse than those.
+//! Further ones are for symbols whose pilots show a step, or that are so many times worse than
+//! those.
 constexpr int most_failures = 6;
 constexpr float worse_factor = 3;
 //! Each sample of a click is a free parameter, and is charged this many elements' worth of error.
@@ -171,7 +172,8 @@ void symbol_repair::try_steps(const job& work)
     refine_step(work, d_step);
     if (tracker.spurs().count() > 0 && try_step(work, d_step.step, true, d_step) == d_step.level)
         refine_step(work, d_step);
-    const bool is_likely = work.pilots.is_surprising || std::abs(factor - 1.0f) > least_factor_change;
+    const bool is_likely =
+        work.pilots.is_surprising || std::abs(factor - 1.0f) > least_factor_change;
     if (!is_likely || !work.frame.channel.noise().stands_out(d_step.level))
         return;
 
@@ -183,7 +185,10 @@ void symbol_repair::try_steps(const job& work)
         const float late_share = 1 - float(place) / places;
         try_step(work, { sample, factor }, false, d_other_step);
         if (place % 2 == 0)
-            try_step(work, { sample, 1.0f + (work.pilots.gain - 1.0f) / late_share }, false, d_other_step);
+            try_step(work,
+                     { sample, 1.0f + (work.pilots.gain - 1.0f) / late_share },
+                     false,
+                     d_other_step);
     }
     if (d_other_step.level < INFINITY)
         refine_step(work, d_other_step);

@@ -78,7 +78,8 @@ void channel_estimator::forget()
 
 void channel_estimator::add(const channel_observation& symbol)
 {
-    // The paths beyond the prefix can fit one symbol exactly, whose weight would then grow for ever.
+    // The paths beyond the prefix can fit one symbol exactly, whose weight would then grow for
+    // ever.
     const float least = d_past.has_far_paths ? noise().usual_level() : 0;
     d_added.add(symbol.received, symbol.amplified, noise(), std::max(symbol.level, least));
     ++d_added_count;

@@ -76,6 +76,9 @@ public:
     //! Whether the channel changes so fast that each symbol needs an estimate and an update.
     bool is_moving() const { return d_is_moving; }
 
+    //! As motion_filter::remove_rotation().
+    double remove_rotation(float share) { return d_past.motion.remove_rotation(share); }
+
     void predict(size_t index, channel_estimate& out);
 
     //! Corrects a prediction by the symbol's pilots. `amplified` is zero on all other carriers.

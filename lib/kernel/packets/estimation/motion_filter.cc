@@ -163,6 +163,24 @@ float motion_filter::predict(size_t time, simd::buffer& coefficients) const
     return elapsed.spread(best.covariance)[0][0] * d_power;
 }
 
+//! The derivatives of c exp(-j r t) at t = 0 are c' - j r c and c'' - 2 j r c' - r^2 c.
+double motion_filter::remove_rotation(float share)
+{
+    const auto& best = d_filters[d_best].states;
+    const simd::correlation_sums sums = simd::compare(best[1], best[0], d_size);
+    const float rate = share * sums.correlation.imag() / sums.power;
+    if (!(std::abs(rate) < M_PI))
+        return 0;
+    // The still channel has no motion to take it from.
+    for (size_t model = 1; model < models; ++model) {
+        auto& states = d_filters[model].states;
+        simd::add_scaled(states[1], { 0, -2 * rate }, states[2], d_size);
+        simd::add_scaled(states[0], -rate * rate, states[2], d_size);
+        simd::add_scaled(states[0], { 0, -rate }, states[1], d_size);
+    }
+    return rate;
+}
+
 float motion_filter::change_per_symbol() const
 {
     return simd::energy(d_filters[d_best].states[1], d_size);

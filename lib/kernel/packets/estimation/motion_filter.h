@@ -44,6 +44,12 @@ public:
     //! The energy by which the coefficients change from one symbol to the next.
     float change_per_symbol() const;
 
+    /*!
+     * Takes this share of the rotation that all coefficients have in common out of their motion,
+     * and returns it, in radians a symbol.
+     */
+    double remove_rotation(float share);
+
     const scores& evidence() const { return d_scores; }
 
 private:

@@ -67,6 +67,7 @@ void frame_tracker::begin(const sample_window& samples, const frame_start& start
     d_start = start;
     d_demodulator.begin(samples, start);
     d_spurs.clear();
+    d_retuned_rate = 0;
     d_sent_image = 0;
     forget_offsets();
     now = first_clocks(0, 0);
@@ -81,6 +82,7 @@ bool frame_tracker::retune()
         return false;
     d_start.frequency += rate * d_shape.grid.fft_len() / (2 * M_PI * d_shape.symbol_len());
     now.phase.steer(-rate);
+    d_retuned_rate += rate;
     d_demodulator.retune(d_start.frequency);
     return true;
 }

@@ -66,6 +66,8 @@ public:
      * correction is exact. Returns whether it has, and the frame must then be trained again.
      */
     bool retune();
+    //! How much retune() has moved in this frame, in radians a symbol.
+    double retuned_rate() const { return d_retuned_rate; }
 
     //! Moves on by one symbol without looking at it.
     void skip(int cp_len) { now = advanced(now, cp_len); }
@@ -138,6 +140,7 @@ private:
     simd::buffer d_image_path;    //!< h[k] / conj(h[-k]), which mirror() needs.
     least_squares<3> d_offsets;
     double d_dc_change = 0;
+    double d_retuned_rate = 0;
     std::vector<simd::buffer> d_regressors;
     simd::buffer d_scratch;
 };

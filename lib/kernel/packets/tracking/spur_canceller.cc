@@ -36,6 +36,8 @@ constexpr float least_trim = 8;
 //! The forgetting factor of a spur's benefit, for each symbol.
 constexpr double forgetting_factor = 0.7;
 
+float dot(gr_complex a, gr_complex b) { return a.real() * b.real() + a.imag() * b.imag(); }
+
 } // namespace
 
 spur_canceller::spur_canceller(const preamble_shape& shape, symbol_demodulator& demodulator)
@@ -192,16 +194,19 @@ bool spur_canceller::may_search() const
 void spur_canceller::gather(const symbol_timing& timing, const simd::buffer& residual)
 {
     if (d_gathered++ == 0)
-        std::fill(d_sums.begin(), d_sums.end(), std::array<float, 3>{});
+        std::fill(d_sums.begin(), d_sums.end(), bin_sums{});
     d_demodulator.spectrum(timing.window, d_bins);
     d_demodulator.to_bins(timing, residual, d_bins);
     gr_complex below = d_bins.get(d_length - 1), own = d_bins.get(0);
     for (ptrdiff_t k = 0; k < d_length; ++k) {
         const gr_complex above = d_bins.get(k + 1 < d_length ? k + 1 : 0);
-        const gr_complex slope = below - above, bend = 2.0f * own - below - above;
-        d_sums[k][0] += std::norm(own);
-        d_sums[k][1] += slope.real() * bend.real() + slope.imag() * bend.imag();
-        d_sums[k][2] += std::norm(bend);
+        const gr_complex bend = 2.0f * own - below - above, rise = above - own;
+        bin_sums& sums = d_sums[k];
+        sums.power += std::norm(own);
+        sums.by_both += dot(below - above, bend);
+        sums.both_weight += std::norm(bend);
+        sums.by_next += dot(above, rise);
+        sums.next_weight += std::norm(rise);
         below = own;
         own = above;
     }
@@ -214,17 +219,22 @@ bool spur_canceller::search(float noise, bool is_trusted, bool knows_dc)
     const float narrowness = least_narrowness + chance_narrowness / d_gathered;
     d_gathered = 0;
     const double dc_bin = -d_demodulator.frequency_of(0) * d_length / (2 * M_PI);
-    const bool is_dc_unsure = !knows_dc && d_is_in_band[wrapped(std::lround(dc_bin))];
+    const size_t nearest = wrapped(std::lround(dc_bin) % d_length);
+    const bool is_dc_unsure = !knows_dc && d_is_in_band[nearest];
+    d_dc_hole = d_is_in_band[nearest] ? -1 : ptrdiff_t(nearest);
+    if (d_dc_hole >= 0)
+        d_sums[nearest].power = 0;
     std::optional<double> found;
     for (const size_t bin : d_demodulator.bins()) {
-        const float power = d_sums[bin][0];
+        const float power = d_sums[bin].power;
         if (!(power > highest) || is_taken(bin, 0.75))
             continue;
         const size_t peak = climb(bin);
-        const double fine = peak + std::clamp(d_sums[peak][1] / d_sums[peak][2], -0.7f, 0.7f);
+        const double fine = fine_place(peak);
         const double from_dc = std::abs(std::remainder(fine - dc_bin, d_length));
-        if (is_narrow(peak, narrowness) && from_dc > (is_dc_unsure ? unsure_dc_distance : dc_distance) &&
-            std::isfinite(fine) && !is_taken(fine, 0.5)) {
+        if (is_narrow(peak, narrowness) &&
+            from_dc > (is_dc_unsure ? unsure_dc_distance : dc_distance) && std::isfinite(fine) &&
+            !is_taken(fine, 0.5)) {
             highest = power;
             found = fine;
         }
@@ -256,7 +266,7 @@ size_t spur_canceller::climb(size_t bin) const
     for (const ptrdiff_t way : { -1, 1 })
         for (ptrdiff_t step = 1; step < 2 + furthest_share * d_length; ++step) {
             const size_t next = wrapped(bin + way * step);
-            if (d_sums[next][0] > d_sums[peak][0])
+            if (d_sums[next].power > d_sums[peak].power)
                 peak = next;
             if (d_is_in_band[next])
                 break;
@@ -264,9 +274,20 @@ size_t spur_canceller::climb(size_t bin) const
     return peak;
 }
 
+//! A tone at f gives bin k a value in proportion to 1 / (k - f), from which both ratios follow.
+double spur_canceller::fine_place(size_t peak) const
+{
+    const bin_sums &own = d_sums[peak], &below = d_sums[wrapped(peak - 1)];
+    if (ptrdiff_t(wrapped(peak - 1)) == d_dc_hole)
+        return peak + std::clamp(own.by_next / own.next_weight, -1.0f, 0.7f);
+    if (ptrdiff_t(wrapped(peak + 1)) == d_dc_hole)
+        return peak + std::clamp(below.by_next / below.next_weight - 1, -0.7f, 1.0f);
+    return peak + std::clamp(own.by_both / own.both_weight, -0.7f, 0.7f);
+}
+
 bool spur_canceller::is_narrow(size_t bin, float narrowness) const
 {
-    const auto power = [&](ptrdiff_t distance) { return d_sums[wrapped(bin + distance)][0]; };
+    const auto power = [&](ptrdiff_t distance) { return d_sums[wrapped(bin + distance)].power; };
     float flanks = 0;
     for (int distance = nearest_flank; distance <= furthest_flank; ++distance)
         flanks += power(distance) + power(-distance);

@@ -94,10 +94,19 @@ private:
         gr_complexd at(int64_t other_window) const;
     };
 
+    //! For one bin, summed over the symbols that were gathered.
+    struct bin_sums {
+        float power;
+        //! A tone's distance from the bin is the ratio of either pair: by the bins on both sides,
+        //! or by the next bin alone.
+        float by_both, both_weight, by_next, next_weight;
+    };
+
     void follow(spur& each, int64_t window, gr_complexd measured, double variance);
     size_t wrapped(ptrdiff_t bin) const { return (bin + 2 * d_length) % d_length; }
     bool is_taken(double bin, double distance) const;
     size_t climb(size_t bin) const;
+    double fine_place(size_t peak) const;
     bool is_narrow(size_t bin, float narrowness) const;
 
     const ptrdiff_t d_length;
@@ -113,8 +122,10 @@ private:
     int d_searches = 0;
     size_t d_gathered = 0;
     simd::buffer d_bins;
-    //! For each bin, summed over the symbols: its power, and the two parts of the fine frequency.
-    std::vector<std::array<float, 3>> d_sums;
+    std::vector<bin_sums> d_sums;
+    //! The bin of DC if it is empty, or else -1. DC cannot be fitted there, so the bin is of no
+    //! use.
+    ptrdiff_t d_dc_hole = -1;
 };
 
 } // namespace gr::declip::kernel

@@ -168,19 +168,21 @@ gr_complex symbol_demodulator::gain_across(int64_t window, size_t count, double 
     const gr_complex turn(std::polar(1.0, -2 * M_PI * frequency_offset));
     if (!d_start.has_neighbour) {
         const size_t first = count / 2;
-        const simd::correlation_sums sums = simd::compare(d_weighted_samples.data() + first, d_samples.data() + first, count - first);
+        const simd::correlation_sums sums = simd::compare(
+            d_weighted_samples.data() + first, d_samples.data() + first, count - first);
         return sums.correlation / sums.power * turn;
     }
 
-    // A neighbour does not repeat. So the two stretches are compared through a Hann window, at a few
-    // frequencies in the middle half of the band.
+    // A neighbour does not repeat. So the two stretches are compared through a Hann window, at a
+    // few frequencies in the middle half of the band.
     gr_complex correlation;
     float power = 0;
     for (size_t eighth = 2; eighth <= 6; ++eighth) {
         const double frequency = frequency_of(d_bins[eighth * d_carriers / 8]);
         gr_complex early, late;
         for (size_t i = 0; i < count; ++i) {
-            const gr_complex tap(std::polar(std::pow(std::sin(M_PI * (i + 0.5) / count), 2), -frequency * i));
+            const gr_complex tap(
+                std::polar(std::pow(std::sin(M_PI * (i + 0.5) / count), 2), -frequency * i));
             early += tap * d_samples.get(i);
             late += tap * d_weighted_samples.get(i);
         }

@@ -87,8 +87,8 @@ public:
 
     /*!
      * The complex gain at a window's end over that at its start. The `count` samples before the
-     * window are part of the cyclic prefix, so they repeat its last ones whatever was sent. The first
-     * of them may hold the last symbol's echoes, and count less.
+     * window are part of the cyclic prefix, so they repeat its last ones whatever was sent. The
+     * first of them may hold the last symbol's echoes, and count less.
      * \param frequency_offset The whole offset, in carrier spacings.
      */
     gr_complex gain_across(int64_t window, size_t count, double frequency_offset);

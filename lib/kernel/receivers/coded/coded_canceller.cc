@@ -12,7 +12,8 @@ namespace {
 constexpr float least_certainty = 0.01f;
 
 //! A decoder has stalled if two rounds leave this share of the points' variance. A word that is far
-//! from decoding then ends after 3 to 5 rounds, but at the threshold a tenth of the good ones end too.
+//! from decoding then ends after 3 to 5 rounds, but at the threshold a tenth of the good ones end
+//! too.
 constexpr float stalled_share = 0.9f;
 
 //! A symbol has at most one group of each constellation, and a plane for each bit of each group.

@@ -123,7 +123,8 @@ void ep_canceller::set_layout(const symbol_layout& layout)
 }
 
 //! Sets d_strengths and d_noise_unit for the channel that the equaliser has been given. EP finds
-//! the noise's level itself, so of each element's noise it takes only how far that is above the least.
+//! the noise's level itself, so of each element's noise it takes only how far that is above the
+//! least.
 void ep_canceller::measure_strengths(const float* noise)
 {
     d_noise_unit = std::norm(d_tables.link.gain);
