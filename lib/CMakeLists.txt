@@ -16,6 +16,7 @@ add_library(gnuradio-declip SHARED
     simd/scrambled_transform.cc
     simd/soft.cc
     simd/statistics.cc
+    simd/subspace.cc
     simd/target.cc
     simd/transform.cc
     simd/unfolded.cc
@@ -92,6 +93,41 @@ add_library(gnuradio-declip SHARED
     kernel/oam/unfolded_receiver.cc
     kernel/ofdm/carrier_dft.cc
     kernel/ofdm/ofdm.cc
+    kernel/packets/estimation/channel_basis.cc
+    kernel/packets/estimation/channel_estimator.cc
+    kernel/packets/estimation/channel_fit.cc
+    kernel/packets/estimation/motion_filter.cc
+    kernel/packets/estimation/noise_estimator.cc
+    kernel/packets/field_receiver.cc
+    kernel/packets/frame_decoder.cc
+    kernel/packets/frame_learner.cc
+    kernel/packets/frame_report.cc
+    kernel/packets/frame_state.cc
+    kernel/packets/known_step.cc
+    kernel/packets/model_choice.cc
+    kernel/packets/packet_engine.cc
+    kernel/packets/repair/impulse_fit.cc
+    kernel/packets/repair/step_fit.cc
+    kernel/packets/samples/frame_samples.cc
+    kernel/packets/samples/leakage_estimator.cc
+    kernel/packets/samples/level_meter.cc
+    kernel/packets/samples/occupied_band.cc
+    kernel/packets/samples/out_of_band_meter.cc
+    kernel/packets/samples/sample_window.cc
+    kernel/packets/symbol_follower.cc
+    kernel/packets/symbol_repair.cc
+    kernel/packets/sync/band_spectrum.cc
+    kernel/packets/sync/excised_detector.cc
+    kernel/packets/sync/exciser.cc
+    kernel/packets/sync/frame_acquisition.cc
+    kernel/packets/sync/frame_detector.cc
+    kernel/packets/sync/interference_monitor.cc
+    kernel/packets/sync/offset_search.cc
+    kernel/packets/sync/path_finder.cc
+    kernel/packets/sync/preamble_synchroniser.cc
+    kernel/packets/tracking/frame_tracker.cc
+    kernel/packets/tracking/spur_canceller.cc
+    kernel/packets/tracking/symbol_demodulator.cc
     kernel/receivers/adaptive/adaptive_loop.cc
     kernel/receivers/adaptive/constellation_pool.cc
     kernel/receivers/adaptive/copied_distortion.cc
@@ -170,7 +206,6 @@ add_library(gnuradio-declip SHARED
     blocks/receivers/mcnc_receiver_vcvc.cc
     blocks/receivers/receivers.cc
 )
-add_subdirectory(kernel/packets)
 
 # Most of a block's compile time goes into GNU Radio's headers, so several are compiled as one file.
 get_target_property(apart gnuradio-declip SOURCES)
