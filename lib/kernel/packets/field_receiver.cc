@@ -124,8 +124,11 @@ grid_receiver::result field_receiver::decode(const pass& work)
     if (result.verdict == trust::none)
         return result;
     frame.tracker.now = work.before;
+    float found = 1; // Undoes the steps that only the decisions have shown.
     for (size_t i = 0; i < work.field.layouts().size(); ++i) {
         frame_symbol& symbol = work.out.symbols[i];
+        if (!symbol.has_own_channel)
+            found = frame.undo_step(symbol, found);
         frame.tracker.now.gain = symbol.timing.gain;
         if (symbol.is_lost) {
             frame.tracker.skip(symbol.cp_len);

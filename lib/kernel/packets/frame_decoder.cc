@@ -29,7 +29,7 @@ frame_decoder::frame_decoder(frame_format& format, const engine_settings& settin
       d_shape(format.shape()),
       d_models(d_shape, settings),
       d_basis(d_shape.grid, d_shape.clean_len),
-      d_repair(d_shape),
+      d_repair(d_shape, d_basis),
       d_frame(std::make_unique<frame_state>(d_shape, d_basis)),
       d_candidate(std::make_unique<frame_state>(d_shape, d_basis)),
       d_header_field(d_shape.max_header_symbols),

@@ -253,6 +253,22 @@ float frame_state::follow(frame_symbol& symbol)
     return change;
 }
 
+//! A step of phase is left to the tracker, whose pilots have taken some of it out already.
+float frame_state::undo_step(frame_symbol& symbol, float earlier)
+{
+    simd::multiply(symbol.amplified, channel_of(symbol).response, d_scratch, d_carriers);
+    const simd::correlation_sums sums = simd::compare(symbol.received, d_scratch, d_carriers);
+    const float size = std::abs(earlier * sums.correlation) / sums.power;
+    const float error = (size - 1) * (size - 1) * sums.power / d_carriers;
+    const bool is_step = error > channel.latest().level && gain_step{ 0, size }.is_plausible();
+    const float factor = is_step ? earlier / size : earlier;
+    if (factor != 1.0f) {
+        simd::scale(symbol.received, factor, symbol.received, d_carriers);
+        symbol.timing.gain *= factor;
+    }
+    return factor;
+}
+
 float frame_state::trim_spurs(frame_symbol& symbol)
 {
     const float energy = tracker.spurs().trim(

@@ -70,6 +70,12 @@ public:
     float follow(frame_symbol& symbol);
 
     /*!
+     * Undoes a step of gain that a symbol's decisions show, and returns the factor for that.
+     * \param earlier The factor for the steps since the symbol was demodulated, which is included.
+     */
+    float undo_step(frame_symbol& symbol, float earlier);
+
+    /*!
      * Subtracts what the decisions show to be left of the spurs. Returns the energy of that, since
      * it may all lie on one carrier.
      */

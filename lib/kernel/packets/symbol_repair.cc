@@ -26,15 +26,19 @@ constexpr float progress_share = 0.97f;
 constexpr float most_doubt = 16;
 //! A last search tries this many places, if the pilots show a step or the prefix this much change.
 constexpr size_t places = 8;
-constexpr float least_factor_change = 0.15f;
+constexpr float least_factor_change = 0.07f;
+//! A common gain that is within this many of the prediction's variances is no error.
+constexpr float allowed_variances = 6;
 //! The breaks that are tried as the place of a step.
 constexpr size_t most_breaks = 2;
 
 } // namespace
 
-symbol_repair::symbol_repair(const preamble_shape& shape)
+symbol_repair::symbol_repair(const preamble_shape& shape, const channel_basis& basis)
     : d_shape(shape),
       d_carriers(shape.grid.size()),
+      d_dimensions(basis.dimensions()),
+      d_predicted(basis),
       d_impulses(shape.grid),
       d_steps(shape.grid),
       d_original(d_carriers),
@@ -52,10 +56,14 @@ std::optional<grid_receiver::result> symbol_repair::mend(const job& work)
 {
     frame_state& frame = work.frame;
     frame_symbol& symbol = *work.out.symbols;
-    const float level = symbol.level;
-    if (!is_worth_trying(work))
+    const float level = error_of(work);
+    if (!is_worth_trying(work, level))
         return std::nullopt;
 
+    // A step that once passed for motion goes on in the prediction. Steps would then keep undoing
+    // that, and so hide it from the estimator for ever.
+    if (work.pilots.is_surprising || level > 2 * symbol.level)
+        frame.channel.remove_growth();
     frame.tracker.now = work.before;
     d_original.cp_len = symbol.cp_len;
     frame.tracker.demodulate(d_original);
@@ -92,9 +100,31 @@ std::optional<grid_receiver::result> symbol_repair::mend(const job& work)
     return result;
 }
 
-bool symbol_repair::is_worth_trying(const job& work) const
+/*
+ * Following a symbol takes any common gain into its phase and its channel, and would then pass it
+ * on as motion. So a gain beyond what the prediction allows for counts as error too.
+ */
+float symbol_repair::error_of(const job& work)
 {
-    const float level = work.out.symbols->level;
+    frame_state& frame = work.frame;
+    const frame_symbol& symbol = *work.out.symbols;
+    if (!symbol.has_own_channel)
+        return symbol.level;
+    frame.channel.predict(symbol.index, d_predicted);
+    const simd::correlation_sums sums =
+        simd::compare(symbol.own_channel.response, d_predicted.response, d_carriers);
+    const drift& phase = work.before.phase;
+    const double turn = symbol.timing.phase - phase.value() - phase.rate();
+    const float change =
+        std::norm(gr_complexd(sums.correlation / sums.power) * std::polar(1.0, turn) - 1.0);
+    const float allowed =
+        phase.next_variance() + d_predicted.uncertainty * d_dimensions / sums.power;
+    return symbol.level +
+           std::max(change - allowed_variances * allowed, 0.0f) * sums.power / d_carriers;
+}
+
+bool symbol_repair::is_worth_trying(const job& work, float level) const
+{
     if (d_failures >= most_failures)
         return false;
     return work.pilots.is_surprising ||
@@ -235,7 +265,7 @@ float symbol_repair::try_step(const job& work, gain_step step, bool steps_spurs,
 float symbol_repair::weigh_up(const job& work, remedy& best)
 {
     apply(work, d_trial, 1);
-    d_trial.level = work.out.symbols->level;
+    d_trial.level = error_of(work);
     if (d_trial.level < best.level)
         best = d_trial;
     return d_trial.level;

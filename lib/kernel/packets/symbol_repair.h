@@ -18,7 +18,7 @@ namespace gr::declip::kernel {
 class symbol_repair
 {
 public:
-    explicit symbol_repair(const preamble_shape& shape);
+    symbol_repair(const preamble_shape& shape, const channel_basis& basis);
 
     //! Starts a pass over a payload, with a fresh allowance of attempts.
     void begin() { d_worst_failure = d_failures = 0; }
@@ -54,12 +54,15 @@ private:
     float try_step(const job& work, gain_step step, bool steps_spurs, remedy& best);
     float weigh_up(const job& work, remedy& best);
     grid_receiver::result apply(const job& work, const remedy& chosen, int attempts);
-    bool is_worth_trying(const job& work) const;
+    float error_of(const job& work);
+    bool is_worth_trying(const job& work, float level) const;
     bool is_mended(const job& work, const remedy& found) const;
     const simd::buffer& expected(const job& work);
 
     const preamble_shape& d_shape;
     const size_t d_carriers;
+    const size_t d_dimensions; //!< Of the channel's basis.
+    channel_estimate d_predicted;
     impulse_fit d_impulses;
     step_fit d_steps;
     int d_failures = 0;

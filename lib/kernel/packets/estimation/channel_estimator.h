@@ -79,6 +79,9 @@ public:
     //! As motion_filter::remove_rotation().
     double remove_rotation(float share) { return d_past.motion.remove_rotation(share); }
 
+    //! As motion_filter::remove_growth().
+    void remove_growth() { d_past.motion.remove_growth(); }
+
     void predict(size_t index, channel_estimate& out);
 
     //! Corrects a prediction by the symbol's pilots. `amplified` is zero on all other carriers.

@@ -3,6 +3,7 @@
 
 #include "simd/arithmetic.h"
 #include "simd/statistics.h"
+#include "simd/weighted.h"
 
 namespace gr::declip::kernel {
 namespace {
@@ -179,6 +180,16 @@ double motion_filter::remove_rotation(float share)
         simd::add_scaled(states[0], { 0, -rate }, states[1], d_size);
     }
     return rate;
+}
+
+void motion_filter::remove_growth()
+{
+    for (auto& [states, covariance] : d_filters)
+        for (size_t i = 1; i < 3; ++i) {
+            const simd::correlation_sums sums = simd::compare(states[i], states[0], d_size);
+            simd::add_scaled(
+                states[0], -simd::ratio(sums.correlation.real(), sums.power), states[i], d_size);
+        }
 }
 
 float motion_filter::change_per_symbol() const

@@ -50,6 +50,9 @@ public:
      */
     double remove_rotation(float share);
 
+    //! Takes the rise or fall that all coefficients have in common out of their motion.
+    void remove_growth();
+
     const scores& evidence() const { return d_scores; }
 
 private:

@@ -28,9 +28,9 @@ constexpr double wander = 0.005;
 constexpr double jump_variances = 12;
 //! A tone with less than this share of its power on the carriers lies on empty bins.
 constexpr float weak_response = 0.25f;
-//! A tone within this many bins of DC is left to the tracker's own fit of DC. While DC on a carrier
-//! has not been told from the channel, what is left of it can seem to lie further off.
-constexpr double dc_distance = 0.15, unsure_dc_distance = 1.5;
+//! While DC on a carrier has not been told from the channel, what is left of it looks like a tone
+//! within this many bins.
+constexpr double dc_distance = 1.5;
 //! What trim() takes must have this many times the noise's power, which chance gives once in 3,000.
 constexpr float least_trim = 8;
 //! The forgetting factor of a spur's benefit, for each symbol.
@@ -232,9 +232,8 @@ bool spur_canceller::search(float noise, bool is_trusted, bool knows_dc)
         const size_t peak = climb(bin);
         const double fine = fine_place(peak);
         const double from_dc = std::abs(std::remainder(fine - dc_bin, d_length));
-        if (is_narrow(peak, narrowness) &&
-            from_dc > (is_dc_unsure ? unsure_dc_distance : dc_distance) && std::isfinite(fine) &&
-            !is_taken(fine, 0.5)) {
+        if (is_narrow(peak, narrowness) && (!is_dc_unsure || from_dc > dc_distance) &&
+            std::isfinite(fine) && !is_taken(fine, 0.5)) {
             highest = power;
             found = fine;
         }
