@@ -160,3 +160,15 @@ def test_code_words_decode_while_the_pilots_move(method, parts, rng):
     found = receive(parts, method, *frames, code=code, coded_grid=fixed)
     np.testing.assert_array_equal([each["bits"] for each in found], sent_bits)
     assert all(each["is_certain"] for each in found)
+
+
+def test_ep_leans_on_the_elements_that_have_the_least_noise(parts, rng):
+    frame = Frame(rng, WIDE)
+    frame.noise[:, 40:52] = 0.3
+    frame.send(rng, frame.sent)
+    is_quiet = (frame.noise < 0.3) & (frame.kinds >= 0)
+    errors = []
+    for stated in (frame.noise, np.full_like(frame.noise, frame.noise.mean())):
+        frame.noise = stated
+        errors.append(signals.error_db(frame.cancel(parts, "ep")[is_quiet], frame.sent[is_quiet]))
+    assert errors[0] < errors[1] - 1

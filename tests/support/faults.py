@@ -19,13 +19,15 @@ PAYLOAD = UNCODED.lead_len + 3 * SYMBOL, UNCODED.lead_len + 19 * SYMBOL
 
 
 class Scene:
-    """Frames of 16 symbols at unit power. `age` is each sample's distance from its burst's start."""
+    """Frames of 16 symbols at unit power. `age` counts samples from each burst's start."""
 
     def __init__(self, rng, link, count=10):
         self.rng, self.link, self.offset_hz = rng, link, 0.0
         self.sent = [rng.bytes(3964 if link.code else 5948) for _ in range(count)]
         modulator = kernel.burst_modulator(link)
-        bursts = [np.pad(modulator.modulate(p, n), (0, 500 + 9 * n)) for n, p in enumerate(self.sent)]
+        bursts = [
+            np.pad(modulator.modulate(p, n), (0, 500 + 9 * n)) for n, p in enumerate(self.sent)
+        ]
         samples = np.pad(np.concatenate(bursts), 3000).astype(complex)
         self.samples = samples / np.sqrt(air.power_of(samples))
         self.age = np.pad(np.concatenate([np.arange(len(burst)) for burst in bursts]), 3000)
@@ -35,11 +37,13 @@ class Scene:
         cycles = hz / RATE * np.arange(len(self.samples)) + self.rng.random()
         return np.exp(2j * np.pi * cycles)
 
-    def received(self, snr_db=35):
-        """The frames that the receiver finds. The band is half of the sample rate."""
+    def noisy(self, snr_db=35):
+        """What the radio gives. The SNR is that in the band, which is half of the sample rate."""
         noise = signals.noise(self.rng, len(self.samples), 2 / 10 ** (snr_db / 10))
-        samples = (0.1 * (self.samples + noise)).astype(np.complex64)
-        return kernel.burst_demodulator(self.link).process(samples)
+        return (0.1 * (self.samples + noise)).astype(np.complex64)
+
+    def received(self, snr_db=35):
+        return kernel.burst_demodulator(self.link).process(self.noisy(snr_db))
 
 
 def arrivals(rng, link, faults, count=10, snr_db=35):

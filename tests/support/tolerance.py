@@ -83,19 +83,48 @@ def offset(rng, khz):
 # In the order in which the signal meets them.
 ROWS = [
     Row("Droop over a frame, dB", lambda _, db: [faults.droop(db)], [1, 2, 4, 6, 10], (1.5, 4)),
-    Row("An echo at -10 dB: its Doppler shift, Hz", echo, [10, 25, 50, 75, 100, 150, 200], (25, 50)),
-    Row("Two at -14 dB, with opposite shifts, Hz", opposite_echoes, [10, 25, 50, 75, 100, 150, 200], (None, 50)),
-    Row("Clock offset, ppm", lambda rng, ppm: [faults.clock(sign(rng) * ppm)], [50, 100, 200, 400], (50, 100)),
+    Row(
+        "An echo at -10 dB: its Doppler shift, Hz", echo, [10, 25, 50, 75, 100, 150, 200], (25, 50)
+    ),
+    Row(
+        "Two at -14 dB, with opposite shifts, Hz",
+        opposite_echoes,
+        [10, 25, 50, 75, 100, 150, 200],
+        (None, 50),
+    ),
+    Row(
+        "Clock offset, ppm",
+        lambda rng, ppm: [faults.clock(sign(rng) * ppm)],
+        [50, 100, 200, 400],
+        (50, 100),
+    ),
     Row("Frequency offset, mirrored or not, kHz", offset, [100, 200, 300, 400, 480], (200, 200)),
     Row("A step of gain in the payload, dB", gain_step, [1, 2, 3, 6, 10, 20], (1.5, 6)),
-    Row("A step of phase in the payload, degrees", phase_step, [10, 15, 20, 30, 45, 90, 180], (15, 45)),
-    Row("A step before it, dB, with 10 degrees for each", early_step, [0.5, 1, 1.5, 2, 3, 4], (None, None)),
+    Row(
+        "A step of phase in the payload, degrees",
+        phase_step,
+        [10, 15, 20, 30, 45, 90, 180],
+        (15, 45),
+    ),
+    Row(
+        "A step before it, dB, with 10 degrees for each",
+        early_step,
+        [0.5, 1, 1.5, 2, 3, 4],
+        (None, None),
+    ),
     Row("Two spurs in the band, each in dBc", spurs, [-40, -30, -20, -10, -5, 0], (-25, -15)),
     Row("Noise on 5% of the band, dBc", jammer, [-50, -45, -40, -30, -20, -10, -5, 0], (None, -20)),
-    Row("A tone 100 kHz or more beyond the band, dBc", outer_tone, [0, 10, 15, 20, 25, 30], (15, 15)),
+    Row(
+        "A tone 100 kHz or more beyond the band, dBc", outer_tone, [0, 10, 15, 20, 25, 30], (15, 15)
+    ),
     Row("A neighbour as far off, 200 kHz wide, dBc", neighbour, [0, 10, 15, 20, 25, 30], (15, 15)),
     Row("Three clicks of 10 samples in a frame, dBc", clicks, [0, 10, 20, 30, 40], (None, 15)),
-    Row("A click at +10 dBc in the payload, samples", long_click, [5, 10, 15, 20, 40, 100, 400], (None, None)),
+    Row(
+        "A click at +10 dBc in the payload, samples",
+        long_click,
+        [5, 10, 15, 20, 40, 100, 400],
+        (None, None),
+    ),
 ]
 
 
@@ -130,7 +159,11 @@ def limit_of(index, name):
 
 
 def main():
-    print("| Fault | Uncoded | Coded | In a mixture, uncoded | In a mixture, coded |\n" + "|---" * 5 + "|")
+    print(
+        "| Fault | Uncoded | Coded | In a mixture, uncoded | In a mixture, coded |\n"
+        + "|---" * 5
+        + "|"
+    )
     with ProcessPoolExecutor() as pool:
         for index, row in enumerate(ROWS):
             alone = pool.map(limit_of, [index] * 2, LINKS)
