@@ -103,6 +103,7 @@ add_library(gnuradio-declip SHARED
     kernel/packets/frame_learner.cc
     kernel/packets/frame_report.cc
     kernel/packets/frame_state.cc
+    kernel/packets/frame_training.cc
     kernel/packets/known_step.cc
     kernel/packets/model_choice.cc
     kernel/packets/packet_engine.cc
