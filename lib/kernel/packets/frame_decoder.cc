@@ -58,9 +58,8 @@ void frame_decoder::try_frame(const sample_window& samples,
         return;
 
     if (d_is_busy) {
-        received_burst cut_short{};
-        d_outcome.report.write(cut_short, d_frame->known_noise());
-        hand_over(cut_short, handler);
+        d_is_busy = false;
+        handler(result_of(d_outcome.report, false));
     }
     std::swap(d_frame, d_candidate);
     d_is_busy = true;
@@ -150,6 +149,7 @@ float* frame_decoder::llrs_from(size_t bit)
 
 void frame_decoder::decode_field(const burst_handler& handler)
 {
+    d_frame->tracker.read_until(end_of_next_field());
     const field_output out{ d_symbols.data(), &d_bits[d_pass.bits], llrs_from(d_pass.bits) };
     const grid_receiver::result result =
         d_pass.receivers->payload.receive_and_track(*d_frame, d_field, out, d_repair);
@@ -208,27 +208,27 @@ bool frame_decoder::is_hopeless() const
 void frame_decoder::finish(const burst_handler& handler)
 {
     // A frame that was given up must not have the bits of an earlier one in its rest.
-    if (d_pass.retries == 0 && d_pass.fields < d_frame->header.payload_fields)
-        std::fill(d_bits.begin() + d_pass.bits,
-                  d_bits.begin() +
-                      std::min(d_bits.size(),
-                               d_pass.bits / d_pass.fields * (d_frame->header.payload_fields + 1)),
-                  0);
-    received_burst burst{};
-    burst.is_whole = d_format.read_payload(
-        d_frame->header, d_bits.data(), llrs_from(0), present_outcome().bytes.data());
+    if (const size_t left = d_frame->header.payload_fields - d_pass.fields; d_pass.retries == 0) {
+        const size_t most =
+            left * d_shape.max_field_symbols * d_shape.grid.size() * simd::max_label_bits;
+        std::fill_n(d_bits.begin() + d_pass.bits, std::min(most, d_bits.size() - d_pass.bits), 0);
+    }
+    outcome& present = present_outcome();
+    const bool is_whole =
+        d_format.read_payload(d_frame->header, d_bits.data(), llrs_from(0), present.bytes.data());
+    if (is_whole || !d_pass.is_last_resort) {
+        d_result = result_of(present.report, is_whole);
+        d_result.bytes = present.bytes.data();
+        d_result.size = d_frame->header.bytes;
+    }
     const bool has_learned = is_learning() && d_learner->learn_from_payload();
-    if (!burst.is_whole && retry(has_learned))
+    if (!is_whole && retry(has_learned))
         return;
-    d_losses = !burst.is_whole && d_pass.failed_fields > 0 ? d_losses + 1 : 0;
+    d_losses = !is_whole && d_pass.failed_fields > 0 ? d_losses + 1 : 0;
     if (d_learner)
-        d_learner->end(burst.is_whole && is_learning());
-
-    const outcome& found = burst.is_whole ? present_outcome() : d_outcome;
-    found.report.write(burst, d_frame->known_noise());
-    burst.bytes = found.bytes.data();
-    burst.size = d_frame->header.bytes;
-    hand_over(burst, handler);
+        d_learner->end(is_whole && is_learning());
+    d_is_busy = false;
+    handler(d_result);
 }
 
 //! Starts another pass over a frame that has failed, unless that has no chance.
@@ -253,17 +253,20 @@ bool frame_decoder::retry(bool has_learned)
     return plain;
 }
 
-void frame_decoder::hand_over(received_burst& burst, const burst_handler& handler)
+//! All but the bytes, from the frame's estimates as they are now.
+received_burst frame_decoder::result_of(const frame_report& report, bool is_whole) const
 {
     const frame_tracker& tracker = d_frame->tracker;
+    received_burst burst{};
+    burst.is_whole = is_whole;
+    report.write(burst, d_frame->known_noise());
     burst.number = d_frame->header.number;
     burst.offset = tracker.start().offset;
     burst.frequency_offset = tracker.frequency_offset();
     burst.clock_offset_ppm = tracker.clock_offset_ppm();
     burst.has_fallen_back = d_models.has_fallen_back();
     burst.misfit_db = d_models.misfit_db();
-    d_is_busy = false;
-    handler(burst);
+    return burst;
 }
 
 } // namespace gr::declip::kernel

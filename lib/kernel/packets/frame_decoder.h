@@ -69,7 +69,7 @@ private:
     bool is_hopeless() const;
     void finish(const burst_handler& handler);
     bool retry(bool has_learned);
-    void hand_over(received_burst& burst, const burst_handler& handler);
+    received_burst result_of(const frame_report& report, bool is_whole) const;
     bool is_learning() const;
     outcome& present_outcome() { return d_pass.is_last_resort ? d_spare : d_outcome; }
     float* llrs_from(size_t bit);
@@ -95,6 +95,7 @@ private:
     std::vector<float> d_llrs; //!< Empty unless the format repairs packets.
     outcome d_outcome;
     outcome d_spare;
+    received_burst d_result{}; //!< That of the last pass that counts.
     simd::buffer d_undistorted;
 };
 

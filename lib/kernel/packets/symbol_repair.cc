@@ -75,14 +75,17 @@ std::optional<grid_receiver::result> symbol_repair::mend(const job& work)
         try_steps(work);
     }
 
-    d_clicks.level *= 1 + sample_penalty * d_impulses.samples().size() / d_carriers;
+    d_clicks.level *= 1 + sample_penalty * d_clicks.samples / d_carriers;
 
-    // At a low SNR all decisions leave much the same error, so there the pilots are believed. A
-    // step down raises the noise, so the error is then compared as it was received.
+    // A step down raises the noise, so its error is judged as it was received. Scaling a stretch of
+    // noise down lowers the error too, so a step that leaves much of it needs the pilots' support.
+    // At a low SNR all decisions leave much the same error, and there the pilots are believed.
+    const float after_step = d_step.level * std::min(std::norm(d_step.step.factor), 1.0f);
+    if (frame.channel.noise().stands_out(after_step) && !work.pilots.is_surprising)
+        d_step.level = INFINITY;
     const remedy* chosen = d_step.level < d_clicks.level ? &d_step : &d_clicks;
     bool is_convincing = chosen->level < convincing_share * level;
-    if (!is_convincing && work.pilots.is_surprising &&
-        d_step.level * std::min(std::norm(d_step.step.factor), 1.0f) < level / convincing_share) {
+    if (!is_convincing && work.pilots.is_surprising && after_step < level / convincing_share) {
         chosen = &d_step;
         is_convincing = true;
     }
@@ -171,6 +174,7 @@ void symbol_repair::try_clicks(const job& work)
             return;
         d_trial.carriers = d_original.received;
         simd::add_scaled(d_scratch, -1, d_trial.carriers, d_carriers);
+        d_trial.samples = d_impulses.samples().size();
         const float earlier = d_clicks.level;
         stalls = weigh_up(work, d_clicks) < progress_share * earlier ? 0 : stalls + 1;
         if (round > 0 && !work.frame.channel.noise().is_raised(d_clicks.level))

@@ -45,6 +45,7 @@ private:
         simd::buffer carriers;
         gain_step step{ 0, 1 };
         bool steps_spurs = false; //!< Whether the spurs have gone through the step too.
+        size_t samples = 0;       //!< How many have been taken for clicks.
         float level = 0;          //!< What the decisions then leave.
     };
 

@@ -208,7 +208,7 @@ float channel_estimator::fit_alone(const channel_observation& symbol,
         publish(*out);
     }
     // The fit has taken the noise of its own dimensions with it.
-    const size_t left = std::max(d_carriers - d_basis.dimensions(), d_carriers / 4);
+    const size_t left = std::max<size_t>(d_carriers - d_basis.dimensions(), 1);
     return level * d_carriers / left;
 }
 

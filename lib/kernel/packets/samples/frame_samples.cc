@@ -44,17 +44,23 @@ void frame_samples::begin(const sample_window& samples, const frame_start& start
 {
     d_stream = &samples;
     d_start = start;
-    d_last.reset();
     d_estimator.begin(start.room);
     d_power = d_carriers / std::pow(static_cast<double>(start.gain) * d_length, 2);
     d_negligible =
         d_power * std::max(negligible_leakage * d_carriers, least_over_noise * start.noise);
-    d_rotation = gr_complex(std::polar(1.0, 2 * M_PI * start.frequency));
+    retune(start.frequency);
+}
+
+void frame_samples::retune(double frequency)
+{
+    d_start.frequency = frequency;
+    d_last.reset();
+    d_rotation = gr_complex(std::polar(1.0, 2 * M_PI * frequency));
 
     const planar oscillator = d_oscillator;
     std::fill_n(oscillator.re, d_oscillator.size(), 1.0f);
     std::fill_n(oscillator.im, d_oscillator.size(), 0.0f);
-    const float slope = -2 * M_PI * start.frequency / d_length;
+    const float slope = -2 * M_PI * frequency / d_length;
     simd::rotate(oscillator, d_times.data(), 0, slope, oscillator, d_oscillator.size());
 }
 

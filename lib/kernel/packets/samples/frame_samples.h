@@ -31,6 +31,9 @@ public:
     //! Starts a frame. The samples must outlive it.
     void begin(const sample_window& samples, const frame_start& start);
 
+    //! Changes the frame's frequency offset, in carrier spacings.
+    void retune(double frequency);
+
     /*!
      * The DFT window that starts at this sample, for demodulating the frame's carriers. It still
      * has the DC offset and the frequency offset, and its bins outside the band mean nothing.

@@ -68,12 +68,17 @@ void frame_tracker::begin(const sample_window& samples, const frame_start& start
     d_demodulator.begin(samples, start);
     d_spurs.clear();
     d_retuned_rate = 0;
+    d_end = INT64_MAX;
     d_sent_image = 0;
     forget_offsets();
     now = first_clocks(0, 0);
 }
 
-void frame_tracker::rewind() { now = first_clocks(now.phase.rate(), now.delay.rate()); }
+void frame_tracker::rewind()
+{
+    d_end = INT64_MAX;
+    now = first_clocks(now.phase.rate(), now.delay.rate());
+}
 
 bool frame_tracker::retune()
 {
@@ -129,7 +134,8 @@ void frame_tracker::demodulate(tracked_symbol& symbol)
 {
     const clocks next = advanced(now, symbol.cp_len);
     const frame_samples& samples = d_demodulator.samples();
-    const int64_t last = samples.end() - d_shape.grid.fft_len() - samples.look_ahead();
+    const int64_t last =
+        std::min(samples.end(), d_end) - d_shape.grid.fft_len() - samples.look_ahead();
     const int64_t window = std::min(window_at(next.nominal, next.delay.value()), last);
     const int64_t moved = window - window_at(next.nominal, 0);
     symbol.index = now.symbols;
@@ -231,6 +237,7 @@ void frame_tracker::update_offsets(float noise_variance)
 
 void frame_tracker::set_channel(const simd::buffer& channel)
 {
+    d_image_path.clear();
     const float floor = deep_fade * simd::energy(channel, d_carriers) / d_carriers;
     for (size_t i = 0; i < d_carriers; ++i) {
         const gr_complex other = d_opposites[i] < 0 ? 0 : channel.get(d_opposites[i]);

@@ -113,6 +113,12 @@ public:
     //! The sample after the last that the next `symbols` symbols, of `length` samples in all, need.
     int64_t end_of_next(size_t symbols, int64_t length) const;
 
+    /*!
+     * No window may reach beyond this sample until the next rewind(). So a symbol that has moved
+     * further than end_of_next() allowed for does not depend on what else has arrived.
+     */
+    void read_until(int64_t end) { d_end = end; }
+
     //! The whole frequency offset, in carrier spacings.
     double frequency_offset() const;
     //! By how many parts in a million the receiver's clock is the faster.
@@ -132,6 +138,7 @@ private:
     const preamble_shape& d_shape;
     const size_t d_carriers;
     frame_start d_start{};
+    int64_t d_end = INT64_MAX;
     symbol_demodulator d_demodulator;
     spur_canceller d_spurs;
 

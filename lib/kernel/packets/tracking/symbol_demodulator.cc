@@ -42,11 +42,15 @@ void symbol_demodulator::begin(const sample_window& samples, const frame_start& 
     d_start = start;
     d_rms = std::sqrt(d_carriers) / (start.gain * d_length);
     dc = image = 0;
+    // A wild sample in the last frame can have left NaN in the padding.
+    d_ici.clear();
     retune(start.frequency);
 }
 
 void symbol_demodulator::retune(double frequency)
 {
+    if (frequency != d_start.frequency)
+        d_stream.retune(frequency);
     d_start.frequency = frequency;
     const planar oscillator = d_oscillator;
     std::fill_n(oscillator.re, padded(d_length), d_start.gain);
