@@ -17,6 +17,7 @@ ldpc_code::ldpc_code(const coded_settings& settings, int iterations)
 {
     for (size_t i = d_coded.size(); i < channel_bits(); ++i)
         d_sources.push_back(i);
+    d_sending_order = d_sources;
 }
 
 void ldpc_code::encode(const uint8_t* info, uint8_t* channel_bits)
@@ -28,6 +29,7 @@ void ldpc_code::encode(const uint8_t* info, uint8_t* channel_bits)
 //! The scale is taken from the first coded_bits() LLRs, which are those of the coded bits.
 void ldpc_code::set_unscaled_llrs(const float* llrs)
 {
+    use_order(false);
     d_decoder.set_channel(llrs, threshold_scale(llrs, d_encoder.code()));
 }
 
@@ -47,8 +49,26 @@ bool ldpc_code::adopt_order(span<uint32_t> indices, size_t length)
 {
     for (size_t i = 0; i < channel_bits(); ++i)
         d_sources[i] = indices[i < d_coded.size() ? d_placement.places[i] : i];
+    d_adopted_length = length;
     d_decoder.set_sources(d_sources.data(), length);
+    d_is_in_adopted_order = true;
     return true;
+}
+
+void ldpc_code::set_llrs(const float* llrs)
+{
+    use_order(d_adopted_length > 0);
+    d_decoder.set_channel(llrs);
+}
+
+//! A receiver that has given its order and one that has not may take turns with one code.
+void ldpc_code::use_order(bool is_adopted)
+{
+    if (is_adopted == d_is_in_adopted_order)
+        return;
+    d_is_in_adopted_order = is_adopted;
+    d_decoder.set_sources((is_adopted ? d_sources : d_sending_order).data(),
+                          is_adopted ? d_adopted_length : channel_bits());
 }
 
 } // namespace gr::declip::kernel

@@ -22,7 +22,7 @@ public:
     size_t info_bits() const override { return d_encoder.code().info_bits(); }
     void encode(const uint8_t* info, uint8_t* channel_bits) override;
     void reset() override { d_decoder.reset(); }
-    void set_llrs(const float* llrs) override { d_decoder.set_channel(llrs); }
+    void set_llrs(const float* llrs) override;
     void set_unscaled_llrs(const float* llrs) override;
     bool iterate(int step, int steps) override;
     void write_posteriors(float* llrs) override;
@@ -31,6 +31,8 @@ public:
     void reserve(size_t length) override { d_decoder.reserve(length); }
 
 private:
+    void use_order(bool is_adopted);
+
     const int d_iterations;
     const bit_placement d_placement;
     ldpc_encoder d_encoder;
@@ -38,6 +40,9 @@ private:
     std::vector<uint8_t> d_coded;
     //! Where the caller keeps the LLR of each coded bit, and then of each bit of the padding.
     std::vector<uint32_t> d_sources;
+    std::vector<uint32_t> d_sending_order; //!< d_sources as it was before any adopt_order().
+    size_t d_adopted_length = 0;
+    bool d_is_in_adopted_order = false;
 };
 
 } // namespace gr::declip::kernel

@@ -7,6 +7,7 @@ from gnuradio import declip
 from gnuradio.declip import kernel
 
 from support import air
+from support.faults import CODED
 
 CLIPPED = air.example_link()
 LINEAR = CLIPPED.replace(ibo_db=None)
@@ -50,10 +51,11 @@ def test_the_clipper_is_still_cancelled_when_only_the_amplifier_is_stale(rng):
     assert [(burst.crc_ok, burst.fell_back) for burst in found] == [(True, True)] * 6
 
 
-def test_the_model_is_taken_up_again_as_soon_as_it_fits(rng):
-    parts = [frames(rng, link, 3) for link in (CLIPPED, LINEAR, CLIPPED)]
+@pytest.mark.parametrize("link", [CLIPPED, CODED], ids=["uncoded", "coded"])
+def test_the_model_is_taken_up_again_as_soon_as_it_fits(link, rng):
+    parts = [frames(rng, each, 3) for each in (link, link.replace(ibo_db=None), link)]
     samples = np.concatenate([air.through_air(rng, CLIPPED, part, 32) for part in parts])
-    found = received(CLIPPED, samples)
+    found = received(link, samples)
     assert [burst.crc_ok for burst in found] == [True] * 9
     assert [burst.fell_back for burst in found] == [False] * 3 + [True] * 3 + [False] * 3
     assert max(burst.misfit_db for burst in found if not burst.fell_back) < 2
