@@ -123,6 +123,13 @@ def test_a_closed_pipe_ends_the_receiver_quietly(tmp_path):
     assert (done.returncode, done.stderr) == (128 + signal.SIGPIPE, b"")
 
 
+def test_no_message_gets_into_the_data_when_the_pipe_is_named_as_a_file(tmp_path):
+    record(tmp_path, stream_packets([b"abc"]))
+    done = receive(tmp_path, out="/dev/stdout")
+    assert (done.returncode, done.stdout) == (0, b"abc")
+    assert b"SNR" in done.stderr
+
+
 def test_no_message_gets_into_the_data_when_standard_error_is_closed(tmp_path):
     record(tmp_path, stream_packets([b"abc"]))
     done = receive(tmp_path, preexec_fn=lambda: os.close(2))

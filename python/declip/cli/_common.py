@@ -5,6 +5,7 @@ import argparse
 import json
 import os
 import re
+import sys
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -59,7 +60,8 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None] 
 
     An output is refused if it cannot be written, is read-only, or is the same file as an input or
     as another output. To write several outputs so that all or none of them change, use
-    `_files.atomic.together`.
+    `_files.atomic.together`. If an output is the pipe on standard output, as /dev/stdout may be,
+    all that the command prints goes to standard error from here on.
 
     Args:
         outputs: The files that the command will write. None stands for an option that was not
@@ -84,6 +86,9 @@ def check_outputs(outputs: Iterable[Path | None], inputs: Iterable[Path | None] 
                 raise ValueError(f"{path}: the folder {folder} cannot be written to")
         guard.declare_output(path)
         taken.append(path)
+        with suppress(OSError):
+            if path.is_fifo() and os.path.samestat(path.stat(), os.fstat(1)):
+                sys.stdout = sys.stderr
 
 
 def _files_behind(path: Path) -> list[Path]:
