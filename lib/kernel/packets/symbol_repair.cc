@@ -17,6 +17,8 @@ constexpr float worse_factor = 3;
 constexpr float sample_penalty = 2;
 //! A remedy is adopted if it leaves at most this share of the error.
 constexpr float convincing_share = 0.7f;
+//! A step that does not bring the error down to the noise must leave at most this share.
+constexpr float unaided_share = 0.1f;
 //! Fitting goes on for this many rounds at most. It ends when this many in a row have failed to
 //! bring the error below a share of the least so far.
 constexpr int most_rounds = 16, most_stalls = 2;
@@ -46,6 +48,7 @@ symbol_repair::symbol_repair(const preamble_shape& shape, const channel_basis& b
       d_clicks(d_trial),
       d_step(d_trial),
       d_other_step(d_trial),
+      d_tones(d_carriers),
       d_scratch(d_carriers),
       d_expected(d_carriers)
 {
@@ -73,6 +76,7 @@ std::optional<grid_receiver::result> symbol_repair::mend(const job& work)
     if (!is_mended(work, d_clicks)) {
         try_step(work, from_decisions, false, d_step);
         try_steps(work);
+        try_stepped_tones(work);
     }
 
     d_clicks.level *= 1 + sample_penalty * d_clicks.samples / d_carriers;
@@ -81,7 +85,9 @@ std::optional<grid_receiver::result> symbol_repair::mend(const job& work)
     // noise down lowers the error too, so a step that leaves much of it needs the pilots' support.
     // At a low SNR all decisions leave much the same error, and there the pilots are believed.
     const float after_step = d_step.level * std::min(std::norm(d_step.step.factor), 1.0f);
-    if (frame.channel.noise().stands_out(after_step) && !work.pilots.is_surprising)
+    const bool leaves_much = frame.channel.noise().stands_out(after_step) &&
+                             d_step.level * std::norm(d_step.step.factor) > unaided_share * level;
+    if (leaves_much && !work.pilots.is_surprising)
         d_step.level = INFINITY;
     const remedy* chosen = d_step.level < d_clicks.level ? &d_step : &d_clicks;
     bool is_convincing = chosen->level < convincing_share * level;
@@ -98,8 +104,8 @@ std::optional<grid_receiver::result> symbol_repair::mend(const job& work)
     }
     const grid_receiver::result result = apply(work, *chosen, 4);
     symbol.is_repaired = is_convincing;
-    if (is_convincing && chosen->steps_spurs)
-        frame.tracker.spurs().scale(chosen->step.factor);
+    if (is_convincing && chosen->steps_tones)
+        frame.tracker.scale_tones(chosen->step.factor);
     return result;
 }
 
@@ -148,7 +154,7 @@ void symbol_repair::try_clicks(const job& work)
     d_impulses.begin(
         work.frame.tracker.demodulator(), timing, timing.window - d_shape.symbol_len());
     d_trial.step = { 0, 1 };
-    d_trial.steps_spurs = false;
+    d_trial.steps_tones = false;
     d_breaks.clear();
     bool is_seen_outside = false;
     for (int round = 0, stalls = 0; round < most_rounds && stalls < most_stalls; ++round) {
@@ -204,8 +210,6 @@ void symbol_repair::try_steps(const job& work)
         return;
 
     refine_step(work, d_step);
-    if (tracker.spurs().count() > 0 && try_step(work, d_step.step, true, d_step) == d_step.level)
-        refine_step(work, d_step);
     const bool is_likely =
         work.pilots.is_surprising || std::abs(factor - 1.0f) > least_factor_change;
     if (!is_likely || !work.frame.channel.noise().stands_out(d_step.level))
@@ -230,6 +234,22 @@ void symbol_repair::try_steps(const job& work)
         d_step = d_other_step;
 }
 
+//! DC and spurs go through a step if they arise before the stage that makes it.
+void symbol_repair::try_stepped_tones(const job& work)
+{
+    if (d_step.level == INFINITY)
+        return;
+    work.frame.tracker.removed_tones(d_original, d_tones);
+    const float stepped = std::norm(d_step.step.factor - 1.0f) * simd::energy(d_tones, d_carriers);
+    if (stepped > work.frame.channel.noise().usual_level()) {
+        d_other_step.level = INFINITY;
+        if (try_step(work, d_step.step, true, d_other_step) < INFINITY)
+            refine_step(work, d_other_step);
+        if (d_other_step.level < d_step.level)
+            d_step = d_other_step;
+    }
+}
+
 void symbol_repair::refine_step(const job& work, remedy& best)
 {
     apply(work, best, 1);
@@ -238,10 +258,10 @@ void symbol_repair::refine_step(const job& work, remedy& best)
         d_scratch = d_original.received;
         expected(work);
         for (simd::buffer* each : { &d_scratch, &d_expected })
-            if (best.steps_spurs)
-                work.frame.tracker.spurs().put_back(d_original.timing, d_original.spurs, 1, *each);
+            if (best.steps_tones)
+                simd::add_scaled(d_tones, 1, *each, d_carriers);
         const gain_step step = d_steps.fit(d_scratch, d_expected);
-        stalls = try_step(work, step, best.steps_spurs, best) < progress_share * earlier
+        stalls = try_step(work, step, best.steps_tones, best) < progress_share * earlier
                      ? 0
                      : stalls + 1;
         if (stalls > 0 && !work.frame.channel.noise().is_raised(best.level))
@@ -249,19 +269,18 @@ void symbol_repair::refine_step(const job& work, remedy& best)
     }
 }
 
-float symbol_repair::try_step(const job& work, gain_step step, bool steps_spurs, remedy& best)
+float symbol_repair::try_step(const job& work, gain_step step, bool steps_tones, remedy& best)
 {
     if (!step.is_plausible())
         return INFINITY;
-    spur_canceller& spurs = work.frame.tracker.spurs();
     d_trial.carriers = d_original.received;
     d_trial.step = step;
-    d_trial.steps_spurs = steps_spurs;
-    if (steps_spurs)
-        spurs.put_back(d_original.timing, d_original.spurs, 1, d_trial.carriers);
+    d_trial.steps_tones = steps_tones;
+    if (steps_tones)
+        simd::add_scaled(d_tones, 1, d_trial.carriers, d_carriers);
     d_steps.undo(step, d_trial.carriers);
-    if (steps_spurs)
-        spurs.put_back(d_original.timing, d_original.spurs, -1, d_trial.carriers);
+    if (steps_tones)
+        simd::add_scaled(d_tones, -1, d_trial.carriers, d_carriers);
     return weigh_up(work, best);
 }
 

@@ -44,15 +44,16 @@ private:
     struct remedy {
         simd::buffer carriers;
         gain_step step{ 0, 1 };
-        bool steps_spurs = false; //!< Whether the spurs have gone through the step too.
+        bool steps_tones = false; //!< Whether DC and the spurs have gone through the step too.
         size_t samples = 0;       //!< How many have been taken for clicks.
         float level = 0;          //!< What the decisions then leave.
     };
 
     void try_clicks(const job& work);
     void try_steps(const job& work);
+    void try_stepped_tones(const job& work);
     void refine_step(const job& work, remedy& best);
-    float try_step(const job& work, gain_step step, bool steps_spurs, remedy& best);
+    float try_step(const job& work, gain_step step, bool steps_tones, remedy& best);
     float weigh_up(const job& work, remedy& best);
     grid_receiver::result apply(const job& work, const remedy& chosen, int attempts);
     float error_of(const job& work);
@@ -75,6 +76,7 @@ private:
     remedy d_other_step;
     //! The samples at which the spectrum outside the band shows a break.
     std::vector<size_t> d_breaks;
+    simd::buffer d_tones; //!< What was subtracted from the symbol as DC and spurs.
     simd::buffer d_scratch;
     simd::buffer d_expected;
 };

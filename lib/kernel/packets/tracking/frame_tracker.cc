@@ -217,11 +217,14 @@ void frame_tracker::observe_offsets(const tracked_symbol& symbol,
     const gr_complex removed[] = { d_demodulator.dc, d_demodulator.image, d_sent_image };
     for (size_t term = 0; term < 3; ++term)
         simd::add_scaled(d_regressors[term], removed[term], residual, d_carriers);
+    d_has_offsets = true;
     d_offsets.add(d_regressors, residual, weight);
 }
 
 void frame_tracker::update_offsets(float noise_variance)
 {
+    if (!d_has_offsets)
+        return;
     const double noise = noise_variance;
     const auto offsets = d_offsets.solve(
         { dc_precision * noise, image_precision * noise, image_precision * noise }, offset_damping);
@@ -229,10 +232,27 @@ void frame_tracker::update_offsets(float noise_variance)
         return gr_complex(std::abs(value) < most ? value : 0);
     };
     const gr_complex earlier_dc = d_demodulator.dc;
-    d_demodulator.dc = limited(offsets[0], most_dc);
+    // The fit of DC would fight a spur that lies on it, which follows the sum of both better.
+    if (d_spurs.has_one_on_dc())
+        d_demodulator.scale_dc(0);
+    else
+        d_demodulator.dc = limited(offsets[0], most_dc);
     d_demodulator.image = limited(offsets[1], most_image);
     d_sent_image = limited(offsets[2], most_image);
     d_dc_change = d_offsets.distance({ earlier_dc }, { d_demodulator.dc });
+}
+
+void frame_tracker::removed_tones(const tracked_symbol& symbol, simd::buffer& carriers)
+{
+    d_demodulator.removed_dc(symbol.timing, carriers);
+    d_spurs.put_back(symbol.timing, symbol.spurs, 1, carriers);
+}
+
+void frame_tracker::scale_tones(gr_complex factor)
+{
+    d_demodulator.scale_dc(factor);
+    forget_offsets();
+    d_spurs.scale(factor);
 }
 
 void frame_tracker::set_channel(const simd::buffer& channel)

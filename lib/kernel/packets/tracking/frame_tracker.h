@@ -96,6 +96,11 @@ public:
      */
     void absorb_drift(const simd::buffer& earlier_channel, const simd::buffer& channel);
 
+    //! Writes all that was subtracted from a symbol as DC and spurs.
+    void removed_tones(const tracked_symbol& symbol, simd::buffer& carriers);
+    //! DC and the spurs have gone through a step of gain together with the signal.
+    void scale_tones(gr_complex factor);
+
     //! Sets the channel through which the transmitter's image arrives.
     void set_channel(const simd::buffer& channel);
 
@@ -104,7 +109,11 @@ public:
      * \param weight The usual noise over the symbol's own.
      */
     void observe_offsets(const tracked_symbol& symbol, simd::buffer& residual, float weight = 1);
-    void forget_offsets() { d_offsets = {}; }
+    void forget_offsets()
+    {
+        d_offsets = {};
+        d_has_offsets = false;
+    }
     //! Solves that fit. Symbols that are demodulated from now on are free of what it finds.
     void update_offsets(float noise_variance);
     //! The energy by which the last update's change of DC moved the symbols that were observed.
@@ -146,6 +155,7 @@ private:
     gr_complex d_sent_image;      //!< The transmitter's.
     simd::buffer d_image_path;    //!< h[k] / conj(h[-k]), which mirror() needs.
     least_squares<3> d_offsets;
+    bool d_has_offsets = false; //!< Whether that fit has a symbol.
     double d_dc_change = 0;
     double d_retuned_rate = 0;
     std::vector<simd::buffer> d_regressors;

@@ -31,6 +31,8 @@ constexpr float weak_response = 0.25f;
 //! While DC on a carrier has not been told from the channel, what is left of it looks like a tone
 //! within this many bins.
 constexpr double dc_distance = 1.5;
+//! Three known symbols cannot tell a tone within this many bins of DC from DC itself.
+constexpr double on_dc_distance = 0.3;
 //! What trim() takes must have this many times the noise's power, which chance gives once in 3,000.
 constexpr float least_trim = 8;
 //! The forgetting factor of a spur's benefit, for each symbol.
@@ -184,6 +186,13 @@ void spur_canceller::follow(spur& each, int64_t window, gr_complexd measured, do
     const simd::correlation_sums sums = simd::compare(d_response, each.tone.plain, d_carriers);
     if (sums.power < weak_response * d_carriers && sums.power > 0)
         each.amplitude *= gr_complexd(sums.correlation / sums.power);
+}
+
+bool spur_canceller::has_one_on_dc() const
+{
+    return std::any_of(d_spurs.begin(), d_spurs.begin() + d_count, [&](const spur& each) {
+        return each.benefit >= 0 && std::abs(each.frequency) < 2 * M_PI * on_dc_distance / d_length;
+    });
 }
 
 bool spur_canceller::may_search() const

@@ -31,6 +31,9 @@ public:
     void clear();
     size_t count() const { return d_count; }
 
+    //! Whether a spur that is being subtracted lies too near to DC to be told from it.
+    bool has_one_on_dc() const;
+
     //! Keeps the spurs, and forgets the symbols that gave their amplitudes.
     void forget();
 

@@ -136,6 +136,18 @@ void symbol_demodulator::align(const symbol_timing& timing, simd::buffer& carrie
         simd::scale(carriers, timing.gain, carriers, d_carriers);
 }
 
+void symbol_demodulator::removed_dc(const symbol_timing& timing, simd::buffer& carriers)
+{
+    respond(d_dc, timing, carriers);
+    simd::scale(carriers, whole_dc() / d_rms, carriers, d_carriers);
+}
+
+void symbol_demodulator::scale_dc(gr_complex factor)
+{
+    d_start.dc = factor * whole_dc();
+    dc = 0;
+}
+
 void symbol_demodulator::spectrum(int64_t window, simd::buffer& bins)
 {
     simd::remove_offsets(d_stream.unfiltered(window), whole_dc(), image, d_samples, d_length);

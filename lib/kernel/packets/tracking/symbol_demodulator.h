@@ -71,6 +71,11 @@ public:
     //! What demodulate() makes of that tone.
     void respond(const tone_spectrum& tone, const symbol_timing& timing, simd::buffer& carriers);
 
+    //! What demodulate() has taken off a symbol as DC.
+    void removed_dc(const symbol_timing& timing, simd::buffer& carriers);
+    //! Multiplies all of the DC offset, the synchroniser's guess included, by a factor.
+    void scale_dc(gr_complex factor);
+
     //! The DFT of a window on all of its bins, with DC, the image and the frequency offset removed.
     void spectrum(int64_t window, simd::buffer& bins);
     //! Puts a symbol's carriers in the place of the band in such a spectrum.
