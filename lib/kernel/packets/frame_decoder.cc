@@ -78,6 +78,7 @@ bool frame_decoder::read_header(frame_state& frame)
         if (result.verdict == trust::none ||
             !d_format.read_header(index, d_header_bits.data(), frame.header))
             return false;
+        frame.is_header_certain &= result.verdict == trust::certain;
     }
     return true;
 }

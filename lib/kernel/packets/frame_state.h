@@ -39,8 +39,8 @@ public:
     //! The mean noise on the known symbols, as the last training found it.
     float known_noise() const;
 
-    //! The mean logarithm of the noise that a model leaves on the header's symbols.
-    float log_misfit(transmitter_model& model);
+    //! The mean logarithm of the noise that a model leaves on a range of the known symbols.
+    float log_misfit(transmitter_model& model, size_t first, size_t end);
 
     /*!
      * Trains on the known symbols until the estimates have come to rest, with one channel for them
@@ -106,6 +106,8 @@ public:
     frame_tracker tracker;
     channel_estimator channel;
     frame_header header;
+    //! Whether a code has confirmed every element of the header. A CRC does not cover its padding.
+    bool is_header_certain = true;
     //! The power of the distortion on a received carrier. Pilots have to be followed through it.
     float pilot_distortion = 0;
 
@@ -113,6 +115,8 @@ private:
     void train(bool anew = true);
     void train_to_rest();
     void study_known(bool finds_step);
+    bool is_misread(const frame_symbol& symbol) const;
+    span<frame_symbol> trusted() const;
     bool find_spur();
     void find_noise();
     void find_motion();

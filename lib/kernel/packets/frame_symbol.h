@@ -25,7 +25,8 @@ struct frame_symbol : tracked_symbol {
     bool has_own_channel = false;
     channel_estimate own_channel;
     bool is_repaired = false; //!< Whether a click or a step has been taken out of it.
-    bool is_lost = false;     //!< Whether it holds no signal, and so says nothing of the channel.
+    bool is_lost =
+        false; //!< Whether it holds no signal or was misread, and so says nothing of the channel.
 
     channel_observation observation() const { return { index, received, amplified, level }; }
 };

@@ -14,6 +14,9 @@ constexpr int most_training_rounds = 30;
 //! How often training is repeated with better weights, if the noise is not white.
 constexpr int most_reweightings = 1;
 
+//! A misread symbol has at least this error, and this many times that of the preamble.
+constexpr float misread_error = 0.01f, misread_factor = 8;
+
 //! Training has come to rest when DC moves the symbols by less than this share of a carrier's
 //! noise, and the spurs do so by less than all of it.
 constexpr float resting_share = 0.1f;
@@ -26,6 +29,7 @@ void frame_state::begin(const sample_window& samples,
                         const frame_state& earlier)
 {
     header = {};
+    is_header_certain = true;
     d_step.clear();
     pilot_distortion = usual_distortion;
     d_known_count = d_shape.preamble.size();
@@ -61,15 +65,15 @@ void frame_state::remodel(transmitter_model& model)
 float frame_state::known_noise() const
 {
     float sum = 0;
-    for (const frame_symbol& symbol : known())
+    for (const frame_symbol& symbol : trusted())
         sum += symbol.level;
-    return sum / d_known_count;
+    return sum / trusted().size();
 }
 
-float frame_state::log_misfit(transmitter_model& model)
+float frame_state::log_misfit(transmitter_model& model, size_t first, size_t end)
 {
     float sum = 0;
-    for (size_t i = d_shape.preamble.size(); i < d_known_count; ++i) {
+    for (size_t i = first; i < end; ++i) {
         const frame_symbol& symbol = d_known[i];
         float level = symbol.level;
         if (&model != d_model) {
@@ -78,7 +82,7 @@ float frame_state::log_misfit(transmitter_model& model)
         }
         sum += std::log(level);
     }
-    return sum / (d_known_count - d_shape.preamble.size());
+    return sum / (end - first);
 }
 
 /*
@@ -99,9 +103,27 @@ void frame_state::train(bool anew)
         symbol.has_own_channel = false;
         symbol.is_repaired = d_step.undo(symbol, tracker);
         follow(symbol);
+        symbol.is_lost = is_misread(symbol);
         absorb(symbol, true);
     }
     update();
+}
+
+//! Whether a symbol of the header has so much more error than the preamble that it must be wrong.
+bool frame_state::is_misread(const frame_symbol& symbol) const
+{
+    const size_t last = d_shape.preamble.size() - 1;
+    return !is_header_certain && symbol.index > last &&
+           symbol.level > std::max(misread_error, misread_factor * d_known[last].level);
+}
+
+//! The known symbols up to the first that was misread.
+span<frame_symbol> frame_state::trusted() const
+{
+    size_t count = 0;
+    while (count < d_known_count && !d_known[count].is_lost)
+        ++count;
+    return { d_known.data(), count };
 }
 
 /*
@@ -150,7 +172,8 @@ void frame_state::study_known(bool finds_step)
     for (int reweighted = 0;; train_to_rest()) {
         for (size_t i = 0; i < d_known_count; ++i)
             d_known[i].level = channel.fit_alone(d_known[i].observation(), d_known[i].residual);
-        if ((finds_step && d_step.find(known(), channel, tracker)) || find_spur())
+        if ((finds_step && trusted().size() > 1 && d_step.find(trusted(), channel, tracker)) ||
+            find_spur())
             continue;
         find_noise();
         if (channel.noise().is_white() || reweighted++ == most_reweightings)
@@ -162,7 +185,7 @@ void frame_state::study_known(bool finds_step)
 void frame_state::find_noise()
 {
     channel.forget();
-    for (const frame_symbol& symbol : known()) {
+    for (const frame_symbol& symbol : trusted()) {
         channel.noise().add_level(symbol.level, symbol.index >= d_shape.preamble.size());
         channel.noise().add_spectrum(symbol.residual, symbol.level);
     }
@@ -172,12 +195,13 @@ void frame_state::find_noise()
 bool frame_state::find_spur()
 {
     spur_canceller& spurs = tracker.spurs();
-    bool is_suspect = false;
-    for (const frame_symbol& symbol : known())
-        is_suspect |= has_peak(symbol);
-    if (!is_suspect || !spurs.may_search())
+    // A header without a code can have wrong decisions, which give peaks in that symbol alone.
+    size_t peaks = 0;
+    for (const frame_symbol& symbol : trusted())
+        peaks += has_peak(symbol);
+    if (peaks < std::min<size_t>(2, trusted().size()) || !spurs.may_search())
         return false;
-    for (const frame_symbol& symbol : known())
+    for (const frame_symbol& symbol : trusted())
         spurs.gather(symbol.timing, symbol.residual);
     return spurs.search(known_noise(), true, d_known_count > d_shape.preamble.size());
 }
@@ -185,7 +209,7 @@ bool frame_state::find_spur()
 //! Gives the known symbols to the estimator once more, but one at a time.
 void frame_state::find_motion()
 {
-    for (const frame_symbol& symbol : known()) {
+    for (const frame_symbol& symbol : trusted()) {
         channel.add(symbol.observation());
         channel.update();
     }

@@ -78,10 +78,17 @@ model_choice::model_choice(const frame_shape& shape, const engine_settings& sett
 void model_choice::choose(frame_state& frame)
 {
     const size_t count = d_choices.size();
-    const float elements = (frame.known().size() - d_shape.preamble.size()) * d_shape.grid.size();
+    const size_t first = d_shape.preamble.size(), end = frame.known().size();
     for (size_t i = 0; i < count; ++i) {
-        d_misfits[i] = frame.log_misfit(d_choices[i].model);
-        d_scores[i] = forgetting_factor * d_scores[i] - elements * (d_misfits[i] - d_misfits[0]);
+        transmitter_model& model = d_choices[i].model;
+        d_misfits[i] = frame.log_misfit(model, first, end);
+        float gain = (end - first) * (d_misfits[0] - d_misfits[i]);
+        // A header without a code may have wrong decisions, so the preamble is asked too before the
+        // given model is left.
+        if (gain > 0)
+            gain += first *
+                    (frame.log_misfit(given().model, 0, first) - frame.log_misfit(model, 0, first));
+        d_scores[i] = forgetting_factor * d_scores[i] + d_shape.grid.size() * gain;
     }
     const size_t best =
         std::max_element(d_scores.begin(), d_scores.begin() + count) - d_scores.begin();
@@ -94,6 +101,10 @@ void model_choice::choose(frame_state& frame)
     float noise = *std::min_element(d_misfits.begin(), d_misfits.begin() + count);
     noise = std::min(noise, std::log(frame.known()[d_shape.preamble.size() - 1].level));
     d_misfit_db = 10 / std::log(10.0) * (d_misfits[0] - noise);
+    if (frame.known()[end - 1].is_lost)
+        d_misfit_db = 10 / std::log(10.0) *
+                      (frame.log_misfit(given().model, 0, first) -
+                       frame.log_misfit(chosen().model, 0, first));
 }
 
 //! A receiver with the decoder in its loop has had a try without cancellation of its own.

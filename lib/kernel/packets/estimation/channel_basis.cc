@@ -11,8 +11,6 @@ namespace {
 constexpr size_t longest_part = 640;
 //! The share of a path's power that the basis may miss: -60 dB, which is below any radio's noise.
 constexpr float tolerance = 1e-6f;
-//! The most dimensions, as a share of the carriers.
-constexpr double most_share = 0.75;
 
 float dot(const simd::reals& a, const simd::reals& b)
 {
@@ -65,19 +63,6 @@ std::vector<simd::reals> waves_of(const std::vector<double>& cycles, double long
     return waves;
 }
 
-/*
- * The noise is measured in the dimensions that the basis leaves. So where the prefix is so long
- * that it would leave hardly any, the basis takes only the delays about its middle.
- */
-std::vector<simd::reals> basis_for(const std::vector<double>& cycles, double longest)
-{
-    for (;; longest *= 0.8) {
-        std::vector<simd::reals> basis = orthonormal(waves_of(cycles, longest), cycles.size());
-        if (basis.size() <= std::max(most_share * cycles.size(), 1.0))
-            return basis;
-    }
-}
-
 } // namespace
 
 channel_basis::channel_basis(const carrier_grid& grid, int longest)
@@ -92,7 +77,8 @@ channel_basis::channel_basis(const carrier_grid& grid, int longest)
             d_middle.set(i, gr_complex(std::polar(1.0, -M_PI * longest * cycles.back())));
         }
         part added{ first, d_size, padded(cycles.size()), {} };
-        for (const simd::reals& unit : basis_for(cycles, longest / 2.0)) {
+        for (const simd::reals& unit :
+             orthonormal(waves_of(cycles, longest / 2.0), cycles.size())) {
             added.vectors.insert(added.vectors.end(), unit.begin(), unit.end());
             ++d_dimensions;
         }

@@ -207,9 +207,10 @@ float channel_estimator::fit_alone(const channel_observation& symbol,
         out->response = d_measured.response;
         publish(*out);
     }
-    // The fit has taken the noise of its own dimensions with it.
-    const size_t left = std::max<size_t>(d_carriers - d_basis.dimensions(), 1);
-    return level * d_carriers / left;
+    // The fit has taken the noise of its own dimensions with it. With a very long prefix those are
+    // nearly all, and the level that the symbol came with is then the better one.
+    const size_t left = d_carriers - d_basis.dimensions();
+    return 4 * left < d_carriers ? symbol.level : level * d_carriers / left;
 }
 
 //! Fits d_measured to one symbol, and returns the variance of each coefficient.
