@@ -2,11 +2,7 @@
 """What every block promises. A block joins by being listed in support/catalogue.py."""
 
 import gc
-import json
-import os
 import re
-import subprocess
-import sys
 
 import numpy as np
 import pmt
@@ -15,6 +11,7 @@ import yaml
 from gnuradio import declip, gr
 
 from support import flow
+from support.allocations import counts_of
 from support.catalogue import BLOCKS, NATIVE_BLOCKS, PACKET_BLOCKS
 from support.paths import ROOT
 
@@ -179,12 +176,7 @@ def test_a_block_that_is_dropped_is_freed(entry):
 
 @pytest.fixture(scope="module")
 def allocations(allocation_spy):
-    printed = subprocess.check_output(
-        [sys.executable, "-m", "support.count_allocations"],
-        cwd=ROOT / "tests",
-        env=os.environ | {"LD_PRELOAD": str(allocation_spy)},
-    )
-    counts = json.loads(printed.splitlines()[-1])
+    counts = counts_of("count_allocations", allocation_spy)
     assert counts["a command"] > 0
     return counts
 

@@ -1,17 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The amplifier learner alone, and its promise to allocate nothing."""
 
-import json
-import os
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from gnuradio import declip
 
 from support import reference, signals
-from support.paths import ROOT
+from support.allocations import counts_of
 
 GRID, NOISE = signals.centred_grid(512, 200), 1e-4
 
@@ -47,11 +42,6 @@ def test_a_linear_amplifier_teaches_nothing(parts, rng):
 
 
 def test_learning_allocates_nothing(allocation_spy):
-    printed = subprocess.check_output(
-        [sys.executable, "-m", "support.count_learning_allocations"],
-        cwd=ROOT / "tests",
-        env=os.environ | {"LD_PRELOAD": str(allocation_spy)},
-    )
-    counts = json.loads(printed.splitlines()[-1])
+    counts = counts_of("count_learning_allocations", allocation_spy)
     assert counts.pop("making a receiver") > 0
     assert counts == dict.fromkeys(["cnc", "ep", "coded", "clipped"], 0)

@@ -1,19 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The receivers' front: neighbours, large frequency offsets and mirrored spectra."""
 
-import json
-import os
-import subprocess
-import sys
-
 import numpy as np
 import pytest
 from gnuradio import blocks, declip, digital, gr
 from gnuradio.declip import kernel
 
 from support import air, signals
+from support.allocations import counts_of
 from support.interference import keying, neighbour, shifted, tone
-from support.paths import ROOT
 
 GUARD = 0.05
 
@@ -207,12 +202,7 @@ def test_every_instruction_set_rejects_a_neighbour(rng):
 
 
 def test_interference_allocates_nothing(allocation_spy):
-    printed = subprocess.check_output(
-        [sys.executable, "-m", "support.count_interference_allocations"],
-        cwd=ROOT / "tests",
-        env=os.environ | {"LD_PRELOAD": str(allocation_spy)},
-    )
-    counts = json.loads(printed.splitlines()[-1])
+    counts = counts_of("count_interference_allocations", allocation_spy)
     assert counts.pop("making") > 0
     assert counts == {"receiving": 0, "crc_ok": True}
 
