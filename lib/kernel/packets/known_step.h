@@ -7,9 +7,9 @@
 namespace gr::declip::kernel {
 
 /*!
- * Finds a step of gain among a frame's known symbols, where automatic gain control is most likely
- * to make one. Left in, it would pass for a frequency offset or a moving channel, and the payload
- * would be predicted wrongly.
+ * Finds a step of gain among a frame's known symbols, which are its preamble and its header, where
+ * automatic gain control is most likely to make one. Left in, it would pass for a frequency offset
+ * or a moving channel, and the payload would be predicted wrongly.
  *
  * A step inside a symbol's window is fitted against the channel that another symbol gives alone. A
  * sweep's own fit would not show it, since in a sweep a step in time is one in frequency. A step

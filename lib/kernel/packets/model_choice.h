@@ -28,7 +28,8 @@ struct modelled_receivers {
  * A frame's header is known once it has been read, and has the same peaks as the payload. With v
  * the noise that a model leaves on its K elements, the model's log-likelihood is -K ln v. That is
  * summed over the last few frames, and the given model is left only for one that is clearly more
- * likely.
+ * likely. The preamble counts too wherever the header speaks against the given model, since a
+ * header without a code may have been misread.
  */
 class model_choice
 {
